@@ -1,0 +1,1 @@
+"""Processes that execute runs and keep the feeds current."""

@@ -1,0 +1,1 @@
+"""Monetary policy shocks and impulse responses."""

@@ -1,0 +1,170 @@
+"""From the series that a spec names to numbers on dates."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shockline.errors import InputError, Notice
+from shockline.specs.common import Sample, SeriesOptions, Transform
+from shockline.tables.periods import (
+    FINE_TO_COARSE,
+    PERIODS_PER_YEAR,
+    Frequency,
+    between,
+    calendar,
+    name_dates,
+)
+from shockline.tables.resample import aggregate
+from shockline.tables.table import Table
+
+
+@contextmanager
+def blame(field: str) -> Iterator[None]:
+    """Point input errors at a field of the spec, unless they already name one."""
+    try:
+        yield
+    except InputError as error:
+        error.field = error.field or field
+        raise
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A series on a `Table` index. Monthly and coarser ones have a row for every period."""
+
+    name: str
+    values: "pd.Series[float]"
+    frequency: Frequency
+    partial: pd.DatetimeIndex
+
+    def warnings(self, used: pd.DatetimeIndex) -> tuple[Notice, ...]:
+        """Warn about the `used` periods that were aggregated from incomplete data."""
+        partial = self.partial[self.partial.isin(used)]
+        if partial.empty:
+            return ()
+        dates = name_dates(partial, self.frequency)
+        return (Notice("partial_period", f"{self.name} rests on incomplete data in {dates}."),)
+
+
+class Inputs:
+    """The tables that a run reads, by dataset name."""
+
+    def __init__(self, tables: Mapping[str, Table]) -> None:
+        self._tables = tables
+
+    def table(self, dataset: str) -> Table:
+        if dataset not in self._tables:
+            raise InputError(f"There is no dataset {dataset!r}.", code="unknown_dataset")
+        return self._tables[dataset]
+
+    def frequency_of(self, series: SeriesOptions) -> Frequency:
+        return self.table(series.series.partition("/")[0]).frequency
+
+    def load(self, series: SeriesOptions, frequency: Frequency | None = None) -> Loaded:
+        """The series at `frequency`, or at its own. Without aggregation, filtered rows are gone."""
+        source = self.frequency_of(series)
+        target = frequency or source
+        values = self._column(series.series)
+        if values.isna().all():
+            raise InputError(f"{series.series} has no values.", code="empty_series")
+        kept = self._kept(series, values)
+        partial = pd.DatetimeIndex([])
+        if source == target or (
+            series.aggregate is None
+            and target in ("event", "daily")
+            and source in ("event", "daily")
+        ):
+            values = values[kept.to_numpy()]
+        elif FINE_TO_COARSE.index(source) > FINE_TO_COARSE.index(target):
+            raise InputError(
+                f"{series.series} is {source} and cannot be made {target}.",
+                code="frequency_mismatch",
+            )
+        elif series.aggregate is None:
+            raise InputError(
+                f"{series.series} has {source} rows and the model is {target}. Give it an "
+                '"aggregate": sum, mean, last or gertler_karadi.',
+                code="frequency_mismatch",
+            )
+        else:
+            aggregated = aggregate(values, kept, source, target, series.aggregate)
+            values, partial = aggregated.values, aggregated.partial
+        if values.empty:
+            raise InputError(f"The flags keep no row of {series.series}.", code="empty_series")
+        if target in PERIODS_PER_YEAR:
+            values = values.reindex(calendar(values.index[0], values.index[-1], target))
+        values = _transformed(values, series.transform, series.series, target) * series.scale
+        return Loaded(series.label, values.rename(series.label), target, partial)
+
+    def _column(self, path: str) -> "pd.Series[float]":
+        dataset, _, column = path.partition("/")
+        return self.table(dataset).numbers(column, dataset)
+
+    def _kept(self, series: SeriesOptions, values: "pd.Series[float]") -> "pd.Series[bool]":
+        kept = pd.Series(True, index=values.index)
+        if series.where:
+            kept &= self._flag(series.where, series, values)
+        if series.unless:
+            kept &= ~self._flag(series.unless, series, values)
+        return kept
+
+    def _flag(self, path: str, series: SeriesOptions, values: "pd.Series[float]") -> np.ndarray:
+        """Whether the flag is set on each row. A date that another dataset lacks is not set."""
+        flag = self._column(path)
+        dates = pd.DatetimeIndex(values.index)
+        if path.partition("/")[0] != series.series.partition("/")[0]:
+            flag_dates = pd.DatetimeIndex(flag.index)
+            flag_frequency = self.table(path.partition("/")[0]).frequency
+            both = {flag_frequency, self.frequency_of(series)}
+            if len(both) > 1 and both != {"event", "daily"}:
+                raise InputError(
+                    f"The flag {path} is {flag_frequency}, unlike {series.series}.",
+                    code="frequency_mismatch",
+                )
+            if flag_dates.is_normalized or dates.is_normalized:
+                flag_dates, dates = flag_dates.normalize(), dates.normalize()
+            flag = flag.abs().groupby(flag_dates).max().reindex(dates, fill_value=0.0)
+        unknown = flag.isna().to_numpy() & values.notna().to_numpy()
+        if unknown.any():
+            raise InputError(
+                f"The flag {path} is missing on {name_dates(dates[unknown], 'event')}. "
+                "Fill it with 0 or 1.",
+                code="missing_flag",
+            )
+        return flag.fillna(0.0).to_numpy(dtype=bool)
+
+
+def _transformed(
+    values: "pd.Series[float]", transform: Transform | None, path: str, frequency: Frequency
+) -> "pd.Series[float]":
+    if transform in ("log", "log100", "log100_diff"):
+        if (values <= 0).any():
+            dates = name_dates(pd.DatetimeIndex(values.index[values <= 0]), frequency)
+            raise InputError(
+                f"{path} is not positive on {dates}, so it has no logarithm.", code="not_positive"
+            )
+        logarithm = pd.Series(np.log(values.to_numpy()), index=values.index)
+        values = logarithm if transform == "log" else 100 * logarithm
+    if transform not in ("diff", "log100_diff"):
+        return values
+    # Markets close: the change after a blank day is taken from the last open one.
+    return values - (values.ffill() if frequency == "daily" else values).shift()
+
+
+def excluded(dates: pd.DatetimeIndex, frequency: Frequency, sample: Sample) -> np.ndarray:
+    """Which rows `sample.exclude` names."""
+    named = np.zeros(len(dates), dtype=bool)
+    for gap in sample.exclude:
+        start, end = (gap, gap) if isinstance(gap, str) else (gap.start, gap.end)
+        named |= between(dates, frequency, start, end)
+    return named
+
+
+def selected(dates: pd.DatetimeIndex, frequency: Frequency, sample: Sample) -> np.ndarray:
+    """Which rows are inside the sample and not excluded."""
+    inside = between(dates, frequency, sample.start, sample.end)
+    inside[excluded(dates, frequency, sample)] = False
+    return inside

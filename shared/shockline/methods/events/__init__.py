@@ -1,0 +1,1 @@
+"""Methods on announcement windows."""

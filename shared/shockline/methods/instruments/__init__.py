@@ -1,0 +1,1 @@
+"""From raw surprises to instruments."""

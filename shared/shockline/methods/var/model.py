@@ -1,0 +1,37 @@
+"""The reduced form y_t = B' x_t + u_t, and how its arrays are laid out.
+
+| symbol | meaning |
+| --- | --- |
+| D | draws or replications |
+| T | periods, the initial lags included |
+| N, P, E | variables, lags, exogenous regressors |
+| K | regressors, N P + 1 + E: lag 1 of every variable, ..., lag P, intercept, exogenous |
+| S, H | identified shocks, last horizon |
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shockline.methods.common import Floats
+
+
+@dataclass(frozen=True)
+class VarDraws:
+    """Draws of `coefficients` (D, K, N) and of the residual `covariance` (D, N, N).
+
+    `imputed` (D, M) holds the values drawn for the M missing cells of the data (T, N), in the
+    order of `np.nonzero(np.isnan(values))`.
+    """
+
+    coefficients: Floats
+    covariance: Floats
+    lags: int
+    imputed: Floats | None = None
+
+
+def regressors(values: Floats, lags: int, exogenous: Floats) -> Floats:
+    """The rows x_t (T - P, K) for `values` (T, N) and `exogenous` (T, E)."""
+    periods = len(values)
+    lagged = [values[lags - lag : periods - lag] for lag in range(1, lags + 1)]
+    return np.hstack([*lagged, np.ones((periods - lags, 1)), exogenous[lags:]])

@@ -1,0 +1,1 @@
+"""Dated tables: reading, writing and changing frequency."""

@@ -1,0 +1,87 @@
+"""Frequencies, and the ISO 8601 dates of requests and answers."""
+
+import re
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from shockline.errors import InputError
+
+Frequency = Literal["event", "daily", "monthly", "quarterly", "annual"]
+
+FINE_TO_COARSE: tuple[Frequency, ...] = ("event", "daily", "monthly", "quarterly", "annual")
+PERIOD_CODES: dict[Frequency, str] = {
+    "daily": "D",
+    "monthly": "M",
+    "quarterly": "Q",
+    "annual": "Y",
+}
+PERIODS_PER_YEAR: dict[Frequency, int] = {"monthly": 12, "quarterly": 4, "annual": 1}
+
+_TIME = r"T[0-9]{2}:[0-9]{2}(:[0-9]{2}(\.[0-9]{1,6})?)?"
+ISO_DATE = rf"^[12][0-9]{{3}}(-Q[1-4]|-[0-9]{{2}}(-[0-9]{{2}}({_TIME})?)?)?$"
+
+
+def span_of(date: str) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The first and last instant of a year, quarter, month, day, minute or second."""
+    try:
+        if not re.fullmatch(ISO_DATE, date):
+            raise ValueError(date)
+        if "T" not in date:
+            period = pd.Period(date)
+            return period.start_time, period.end_time
+        first = pd.Timestamp(date)
+    except ValueError:
+        raise InputError(
+            f"{date!r} is not a date. Write 2024, 2024-Q3, 2024-09, 2024-09-18 or "
+            "2024-09-18T14:00:00.",
+            code="invalid_date",
+        ) from None
+    microseconds = 1 if "." in date else 10**6 if date.count(":") == 2 else 60 * 10**6
+    return first, first + pd.Timedelta(microseconds=microseconds - 1)
+
+
+def between(
+    dates: pd.DatetimeIndex, frequency: Frequency, start: str | None, end: str | None
+) -> np.ndarray:
+    """Which rows overlap the inclusive range from `start` to `end`."""
+    inside = np.ones(len(dates), dtype=bool)
+    if start is not None:
+        first = span_of(start)[0]
+        if frequency != "event":
+            first = first.to_period(PERIOD_CODES[frequency]).start_time
+        inside &= dates >= first
+    if end is not None:
+        inside &= dates <= span_of(end)[1]
+    return inside
+
+
+def period_starts(dates: pd.DatetimeIndex, frequency: Frequency) -> pd.DatetimeIndex:
+    """The first instant of the period that each date falls in."""
+    return dates.to_period(PERIOD_CODES[frequency]).to_timestamp().as_unit("us").rename("date")
+
+
+def calendar(first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency) -> pd.DatetimeIndex:
+    """The start of every period from the one that holds `first` to the one that holds `last`."""
+    periods = pd.period_range(first, last, freq=PERIOD_CODES[frequency])
+    return periods.to_timestamp().as_unit("us").rename("date")
+
+
+def format_dates(dates: pd.DatetimeIndex, frequency: Frequency) -> list[str]:
+    """ISO 8601 text. Events carry a time of day when any of `dates` has one."""
+    if frequency == "quarterly":
+        return [f"{year}-Q{part}" for year, part in zip(dates.year, dates.quarter, strict=True)]
+    unit: Literal["Y", "M", "D", "s", "us"] = "D"
+    if frequency in ("monthly", "annual"):
+        unit = "M" if frequency == "monthly" else "Y"
+    elif not dates.is_normalized:
+        unit = "us" if np.any(dates.microsecond) else "s"
+    text: list[str] = np.datetime_as_string(dates.to_numpy(), unit=unit).tolist()
+    return text
+
+
+def name_dates(dates: pd.DatetimeIndex, frequency: Frequency, most: int = 5) -> str:
+    """A few dates for a message."""
+    shown = ", ".join(format_dates(dates[:most], frequency))
+    return shown if len(dates) <= most else f"{shown} and {len(dates) - most} more"

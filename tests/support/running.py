@@ -1,0 +1,61 @@
+"""Running specs in the test's own process."""
+
+import pandas as pd
+
+from shockline import analyses
+from shockline.specs import parse_spec
+from shockline.tables.periods import PERIOD_CODES
+from shockline.tables.table import Table
+from shockline.templates import templates
+from tests.support.material import acceptance_case, acceptance_checker, real_table
+
+
+def plan_spec(spec, **tables):
+    return analyses.plan(parse_spec(spec), tables)
+
+
+def run_spec(spec, **tables):
+    return analyses.execute(plan_spec(spec, **tables), spec.get("seed", 0))
+
+
+def periodic_table(columns, start="1980-01", frequency="monthly"):
+    """A table of consecutive periods from a dict of arrays."""
+    frame = pd.DataFrame(columns, dtype=float)
+    periods = pd.period_range(start, periods=len(frame), freq=PERIOD_CODES[frequency])
+    return Table(frame.set_axis(periods.to_timestamp().as_unit("us").rename("date")), frequency)
+
+
+def event_table(dates, columns, timezone=None):
+    index = pd.DatetimeIndex(dates, name="date").as_unit("us")
+    frame = pd.DataFrame(columns).set_axis(index).sort_index(kind="stable")
+    numbers = frame.select_dtypes(["number", "bool"]).columns
+    return Table(frame.astype(dict.fromkeys(numbers, float)), "event", timezone)
+
+
+def template_tables(name):
+    """The real tables that a template reads."""
+    return {
+        dataset: run_template(need.template).dated
+        if need.template
+        else real_table(need.file, **need.options)
+        for dataset, need in templates()[name].datasets.items()
+    }
+
+
+def run_template(name):
+    return run_spec(templates()[name].spec, **template_tables(name))
+
+
+def check_acceptance(name):
+    """Run an acceptance case without a server, judge it by its own rules, return the result."""
+    spec, tables, rules = acceptance_case(name)
+    result = run_spec(spec, **tables)
+    checker = acceptance_checker()
+    run = {"diagnostics": result.diagnostics, "warnings": [vars(w) for w in result.warnings]}
+    for rule in rules:
+        if "table" in rule:
+            rows = checker.rows_of(result.tables[rule["table"]].to_csv(index=False))
+            checker.compare_table(rows, rule)
+        else:
+            checker.verify("", run, rule)
+    return result
