@@ -3,6 +3,7 @@
 import pandas as pd
 
 from shockline import analyses
+from shockline.demo import demo_tables
 from shockline.specs import parse_spec
 from shockline.tables.periods import PERIOD_CODES
 from shockline.tables.table import Table
@@ -33,13 +34,16 @@ def event_table(dates, columns, timezone=None):
 
 
 def template_tables(name):
-    """The real tables that a template reads."""
-    return {
-        dataset: run_template(need.template).dated
-        if need.template
-        else real_table(need.file, **need.options)
-        for dataset, need in templates()[name].datasets.items()
-    }
+    """The tables that a template reads."""
+    tables = {}
+    for dataset, need in templates()[name].datasets.items():
+        if need.template:
+            tables[dataset] = run_template(need.template).dated
+        elif need.file:
+            tables[dataset] = real_table(need.file, **need.options)
+        else:
+            tables[dataset] = demo_tables()[dataset]
+    return tables
 
 
 def run_template(name):

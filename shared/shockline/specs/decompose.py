@@ -1,7 +1,30 @@
+"""Policy and information shocks, announcement by announcement."""
+
 from typing import Literal
 
-from shockline.specs.common import RunSpec
+from pydantic import Field
+
+from shockline.specs.common import Label, Name, RunSpec, Sample
+
+FEWEST_EVENTS = 10
 
 
 class DecomposeSpec(RunSpec):
     kind: Literal["decompose"]
+    dataset: Name = Field(description="One row for each announcement.")
+    rates: list[Label] = Field(min_length=1, max_length=50, description="Rate surprise columns.")
+    rate_unit: Literal["percentage_points", "basis_points"] = "percentage_points"
+    scale_to: Label | None = Field(
+        None, description="The rate whose standard deviation the factor takes. Default: the last."
+    )
+    stock: Label = Field(description="The stock price surprise column, in percent.")
+    quantile: float = Field(
+        0.5, gt=0, lt=1, description="Where among the admissible rotations; 0.5 is the median."
+    )
+    sample: Sample = Sample()
+    real_time_min_events: int = Field(
+        40,
+        ge=FEWEST_EVENTS,
+        le=1_000_000,
+        description="The real-time series starts once this many complete events are known.",
+    )
