@@ -26,4 +26,9 @@ class ProxyIdentification(Model):
 
     type: Literal["proxy"]
     shocks: list[ProxyShock] = Field(min_length=1, max_length=10)
-    sample: Sample = Sample()
+    sample: Sample = Field(Sample(), description="Use the instruments in these periods only.")
+    indicator: Label | None = Field(
+        None,
+        description="The variable whose residual the first stage explains. "
+        "Default: that of `normalize`, else the first.",
+    )

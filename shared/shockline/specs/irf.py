@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from shockline.specs.common import Label, Model, RunSpec, Sample, Series
 from shockline.specs.identification import CholeskyIdentification, ProxyIdentification
@@ -33,7 +33,14 @@ class Normalization(Model):
     """Scale each shock, draw by draw, to move `variable` by `size` on impact."""
 
     variable: Label
-    size: float = 1.0
+    size: float = Field(1.0, ge=-1e30, le=1e30, description="In the variable's own units.")
+
+    @field_validator("size")
+    @classmethod
+    def _not_zero(cls, size: float) -> float:
+        if abs(size) < 1e-30:
+            raise ValueError("a shock of size 0 moves nothing; give another size")
+        return size
 
 
 class IrfSpec(RunSpec):
@@ -46,7 +53,16 @@ class IrfSpec(RunSpec):
     sample: ModelSample = ModelSample()
     lags: int = Field(12, ge=0, le=120)
     horizon: int = Field(36, ge=0, le=600, description="The last horizon, counted from 0.")
-    levels: list[Annotated[float, Field(gt=0, lt=1)]] = Field([0.68, 0.9], max_length=9)
+    levels: list[Annotated[float, Field(ge=0.001, le=0.9999)]] = Field(
+        [0.68, 0.9], max_length=9, description="The probability inside each band."
+    )
     estimator: Estimator
     identification: Identification
     normalize: Normalization | None = None
+    history_draws: int | None = Field(
+        None,
+        ge=0,
+        le=100_000,
+        description="How many of the draws, evenly spaced, enter a VAR's `history` table; 0 leaves "
+        "it out. Default: 1,000, and down to 200 in large models.",
+    )

@@ -1,8 +1,61 @@
+"""The conjugate Bayesian VAR."""
+
+import numpy as np
+
 from shockline.analyses.inputs import Inputs
-from shockline.analyses.result import Plan
+from shockline.analyses.irf.data import ModelData, model_data
+from shockline.analyses.irf.posterior import Posterior, plan_posterior
+from shockline.analyses.result import Cost, Plan
+from shockline.errors import Notice
+from shockline.methods.common import Progress, stage
+from shockline.methods.var.glp import BOUNDS, fit_glp
+from shockline.methods.var.minnesota import (
+    BayesianFit,
+    autoregression_variances,
+    fit_minnesota,
+    minnesota_prior,
+)
+from shockline.methods.var.model import VarDraws
 from shockline.specs.irf import IrfSpec
 from shockline.specs.var import BvarEstimator
 
 
 def plan(spec: IrfSpec, estimator: BvarEstimator, inputs: Inputs) -> Plan:
-    raise NotImplementedError
+    data = model_data(spec, inputs)
+    fixed = estimator.model_dump(include=set(BOUNDS), exclude_none=True)
+
+    def sampler(rng: np.random.Generator, progress: Progress) -> Posterior:
+        fit = _fit(estimator, data, fixed, stage(progress, 0, 0))
+        draws = VarDraws(*fit.posterior.draw(estimator.draws, rng, progress), data.lags)
+        diagnostics = {**fit.hyperparameters, "log_marginal_likelihood": fit.log_evidence}
+        return Posterior(draws, diagnostics, _at_bounds(fit, fixed))
+
+    size = len(data.names)
+    width = size * data.lags + 1 + len(data.exogenous_names)
+    cost = Cost(
+        seconds=3e-9 * width**3 + estimator.draws * size * width * (2e-8 + 1e-10 * width),
+        bytes=8.0 * (estimator.draws * size * (width + size) + 12 * width**2),
+    )
+    return plan_posterior(spec, data, inputs, sampler, draws=estimator.draws, cost=cost)
+
+
+def _fit(
+    estimator: BvarEstimator, data: ModelData, fixed: dict[str, float], progress: Progress
+) -> BayesianFit:
+    outcomes, design = data.regression()
+    prior = minnesota_prior(autoregression_variances(outcomes, design), data.lags, data.stationary)
+    if estimator.prior == "glp":
+        return fit_glp(outcomes, design, prior, fixed, progress)
+    return fit_minnesota(outcomes, design, prior, estimator.tightness)
+
+
+def _at_bounds(fit: BayesianFit, fixed: dict[str, float]) -> tuple[Notice, ...]:
+    return tuple(
+        Notice(
+            "hyperparameter_at_bound",
+            f"The search for `{name}` ended at its bound, {value:.3g}: the prior suits these data "
+            "badly or leaves them no say. Check which series are marked `stationary`, or fix it.",
+        )
+        for name, value in fit.hyperparameters.items()
+        if name not in fixed and np.isclose(value, BOUNDS[name], rtol=0.01).any()
+    )

@@ -10,6 +10,7 @@ from shockline.analyses.inputs import Inputs, blame, excluded
 from shockline.analyses.result import SampleUsed
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Mask
+from shockline.methods.var.model import regressors
 from shockline.specs.common import SeriesOptions
 from shockline.specs.irf import IrfSpec
 from shockline.tables.periods import Frequency, between, calendar, name_dates
@@ -40,6 +41,11 @@ class ModelData:
     def sample(self) -> SampleUsed:
         return SampleUsed.of(self.dates, self.frequency, int(self.usable.sum()))
 
+    def regression(self) -> tuple[Floats, Floats]:
+        """The usable rows of the VAR: outcomes (R, N) and regressors (R, K)."""
+        design = regressors(self.values, self.lags, self.exogenous)
+        return self.values[self.lags :][self.usable], design[self.usable]
+
     def position(self, name: str, field: str) -> int:
         """The column of the variable that a spec names at `field`."""
         if name not in self.names:
@@ -56,7 +62,7 @@ class ModelData:
         """Another series (T,) on the model's dates, NaN where it is not observed."""
         with blame(field):
             loaded = inputs.load(series, self.frequency)
-        return loaded.values.reindex(self.dates).to_numpy(np.float64), loaded.warnings(self.dates)
+        return loaded.values.reindex(self.dates).to_numpy(float), loaded.warnings(self.dates)
 
 
 def model_data(
@@ -84,7 +90,7 @@ def model_data(
     dates = calendar(min(i[0] for i in spanning), max(i[-1] for i in spanning), frequency)
     start, end = (d if isinstance(d, str) else d.isoformat() for d in (first, last))
     dates = dates[between(dates, frequency, start, end)]
-    joined = np.column_stack([one.values.reindex(dates).to_numpy(np.float64) for one in loaded])
+    joined = np.column_stack([one.values.reindex(dates).to_numpy(float) for one in loaded])
     included = ~excluded(dates, frequency, spec.sample)
     usable = included[spec.lags :].copy()
     if spec.sample.exclude_as_lags:

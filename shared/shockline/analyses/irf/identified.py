@@ -18,6 +18,8 @@ class Identified:
 
     `source` (A,) gives the reduced-form draw behind each. `irf_columns` are further columns of
     the IRF table, each (S, N, H + 1) and already on the scale that the spec asks for.
+    `covariance` (A, N, N) is the one under which the shocks have unit variance, where that is not
+    the reduced form's own.
     """
 
     shocks: tuple[str, ...]
@@ -26,6 +28,7 @@ class Identified:
     diagnostics: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
     irf_columns: dict[str, Floats] = field(default_factory=dict)
+    covariance: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shockline.methods.common import Floats
+from shockline.methods.common import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,10 @@ class VarDraws:
     covariance: Floats
     lags: int
     imputed: Floats | None = None
+
+    def take(self, which: Ints | slice) -> "VarDraws":
+        imputed = None if self.imputed is None else self.imputed[which]
+        return VarDraws(self.coefficients[which], self.covariance[which], self.lags, imputed)
 
 
 def regressors(values: Floats, lags: int, exogenous: Floats) -> Floats:

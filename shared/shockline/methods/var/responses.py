@@ -2,17 +2,15 @@
 
 import numpy as np
 
+from shockline.methods.batches import chunks
 from shockline.methods.common import Floats
-
-_CHUNK = 256
 
 
 def impulse_responses(coefficients: Floats, impact: Floats, lags: int, horizon: int) -> Floats:
     """Responses (D, S, N, H + 1) to `impact` (D, N, S), for `coefficients` (D, K, N)."""
     draws, size, shocks = impact.shape
     responses = np.empty((draws, shocks, size, horizon + 1))
-    for first in range(0, draws, _CHUNK):
-        chunk = slice(first, first + _CHUNK)
+    for chunk in chunks(draws, size * (size * lags + shocks * (horizon + 1))):
         slopes = coefficients[chunk, : size * lags]
         # Time runs right to left, so the last P responses are one slice in regressor order.
         path = np.zeros((len(slopes), shocks, (horizon + 1) * size))
@@ -26,3 +24,10 @@ def impulse_responses(coefficients: Floats, impact: Floats, lags: int, horizon: 
         by_horizon = path.reshape(len(slopes), shocks, horizon + 1, size)[:, :, ::-1]
         responses[chunk] = by_horizon.swapaxes(2, 3)
     return responses
+
+
+def forecast_variances(coefficients: Floats, covariance: Floats, lags: int, horizon: int) -> Floats:
+    """The variance (D, N, H + 1) of the forecast errors, for `covariance` (D, N, N)."""
+    every = impulse_responses(coefficients, np.linalg.cholesky(covariance), lags, horizon)
+    variances: Floats = np.einsum("dsnh,dsnh->dnh", every, every).cumsum(axis=2)
+    return variances

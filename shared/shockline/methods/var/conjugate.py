@@ -1,0 +1,147 @@
+"""The normal-inverse-Wishart regression Y = X B + U, at any tightness λ from one SVD.
+
+The prior is Σ ~ IW(diag(ψ), N + 2) and vec B | Σ ~ N(vec B0, Σ ⊗ Ω). Ω is diagonal: λ² ω for the
+leading regressors (the lags), and diffuse for the rest (the intercept and exogenous ones).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.special import gammaln
+
+from shockline.methods.batches import chunks
+from shockline.methods.common import Floats, Progress, silent
+
+DIFFUSE_VARIANCE = 1e5
+
+
+@dataclass(frozen=True)
+class Prior:
+    """`mean` B0 (L, N) and `variances` ω (L,) of the L leading regressors, and `scale` ψ (N,)."""
+
+    mean: Floats
+    variances: Floats
+    scale: Floats
+
+
+@dataclass(frozen=True)
+class NormalInverseWishart:
+    """Σ ~ IW(`scale` (N, N), `degrees`), B | Σ ~ MN(`mean` (K, N), R R', Σ), R = `root` (K, K)."""
+
+    mean: Floats
+    root: Floats
+    scale: Floats
+    degrees: float
+
+    def draw(
+        self, count: int, rng: np.random.Generator, progress: Progress = silent
+    ) -> tuple[Floats, Floats]:
+        """Independent coefficients (D, K, N) and covariances (D, N, N)."""
+        width, size = self.mean.shape
+        coefficients, covariance = np.empty((count, width, size)), np.empty((count, size, size))
+        scale_root, diagonal = np.linalg.cholesky(self.scale), np.arange(size)
+        for chunk in chunks(count, width * size, progress):
+            many = chunk.stop - chunk.start
+            # Bartlett: A A' ~ Wishart(I), so that A⁻¹ L' is a root of an inverse-Wishart draw.
+            bartlett = np.tril(rng.standard_normal((many, size, size)), -1)
+            bartlett[:, diagonal, diagonal] = np.sqrt(
+                rng.chisquare(self.degrees - diagonal, (many, size))
+            )
+            factor = np.linalg.inv(bartlett) @ scale_root.T
+            covariance[chunk] = factor.swapaxes(1, 2) @ factor
+            noise = rng.standard_normal((many, width, size)) @ factor
+            np.matmul(self.root, noise, out=coefficients[chunk])
+            coefficients[chunk] += self.mean
+        return coefficients, covariance
+
+    def log_predictive(self, outcomes: Floats, design: Floats) -> float:
+        """The log density of a few further rows, `outcomes` (R, N) given `design` (R, K)."""
+        rows = len(outcomes)
+        spread = np.linalg.qr(np.vstack([np.eye(rows), (design @ self.root).T]), mode="r")
+        errors = solve_triangular(spread, outcomes - design @ self.mean, trans="T")
+        log_spread = 2 * np.log(np.abs(spread.diagonal())).sum()
+        return _log_matrix_t(rows, self.degrees, self.scale, errors.T @ errors, log_spread)
+
+
+class ConjugateRegression:
+    """`outcomes` (T, N) on `design` (T, K), factored once for every λ.
+
+    Rows after the first `data_rows` are dummy observations.
+    """
+
+    def __init__(
+        self, outcomes: Floats, design: Floats, prior: Prior, data_rows: int | None = None
+    ) -> None:
+        self.prior = prior
+        self._rows, size = outcomes.shape
+        self._degrees = size + 2
+        shrunk = len(prior.variances)
+        lagged, diffuse = design[:, :shrunk], design[:, shrunk:]
+        # Each diffuse regressor's prior is in its own units: 1e5 for an intercept.
+        self._diffuse_sd = np.sqrt(DIFFUSE_VARIANCE / np.mean(diffuse[:data_rows] ** 2, axis=0))
+        free = len(self._diffuse_sd)
+
+        # With their prior as extra rows, the diffuse regressors are partialled out exactly.
+        stacked = np.zeros((max(self._rows, shrunk) + free, free + shrunk + size))
+        stacked[:free, :free] = np.diag(1 / self._diffuse_sd)
+        stacked[free : free + self._rows] = np.hstack(
+            [diffuse, lagged * np.sqrt(prior.variances), outcomes - lagged @ prior.mean]
+        )
+        triangle = np.linalg.qr(stacked, mode="r")
+        width = free + shrunk
+        left, self._singular, right = np.linalg.svd(triangle[free:width, free:width])
+        self._right = right.T
+        self._projected = left.T @ triangle[free:width, width:]
+        self._unexplained = triangle[width:, width:].T @ triangle[width:, width:]
+        self._diffuse_root = np.linalg.inv(triangle[:free, :free])
+        self._diffuse_fit = self._diffuse_root @ triangle[:free, free:]
+        pivots = np.abs(triangle.diagonal()[:free])
+        self._log_diffuse_spread = 2 * np.log(pivots * self._diffuse_sd).sum()
+
+    def log_evidence(self, tightness: float) -> float:
+        """The log marginal likelihood."""
+        inflation = 1 + (tightness * self._singular) ** 2
+        log_spread = self._log_diffuse_spread + np.log(inflation).sum()
+        scale = np.diag(self.prior.scale)
+        return _log_matrix_t(self._rows, self._degrees, scale, self._squares(inflation), log_spread)
+
+    def posterior(self, tightness: float) -> NormalInverseWishart:
+        inflation = 1 + (tightness * self._singular) ** 2
+        shrunk, deviations = len(inflation), np.sqrt(self.prior.variances)[:, None]
+        root = self._right * (tightness / np.sqrt(inflation))
+        step = (self._right * (tightness**2 * self._singular / inflation)) @ self._projected
+        on_lags, on_outcomes = self._diffuse_fit[:, :shrunk], self._diffuse_fit[:, shrunk:]
+        corner = np.zeros((shrunk, len(on_lags)))
+        return NormalInverseWishart(
+            mean=np.vstack([self.prior.mean + deviations * step, on_outcomes - on_lags @ step]),
+            root=np.block([[deviations * root, corner], [-on_lags @ root, self._diffuse_root]]),
+            scale=np.diag(self.prior.scale) + self._squares(inflation),
+            degrees=self._degrees + self._rows,
+        )
+
+    def before_data(self, tightness: float) -> NormalInverseWishart:
+        """The prior, in the form of a posterior."""
+        deviations = np.concatenate([tightness * np.sqrt(self.prior.variances), self._diffuse_sd])
+        mean = np.pad(self.prior.mean, ((0, len(self._diffuse_sd)), (0, 0)))
+        scale = np.diag(self.prior.scale)
+        return NormalInverseWishart(mean, np.diag(deviations), scale, self._degrees)
+
+    def _squares(self, inflation: Floats) -> Floats:
+        weighted = self._projected / np.sqrt(inflation)[:, None]
+        squares: Floats = self._unexplained + weighted.T @ weighted
+        return squares
+
+
+def _log_matrix_t(
+    rows: int, degrees: float, scale: Floats, squares: Floats, log_spread: float
+) -> float:
+    """The density of errors E with row covariance V, from E' V⁻¹ E and log |V|."""
+    size = len(scale)
+    halves = (degrees - np.arange(size)) / 2
+    return float(
+        (gammaln(halves + rows / 2) - gammaln(halves)).sum()
+        - size / 2 * (rows * np.log(np.pi) + log_spread)
+        + degrees / 2 * np.linalg.slogdet(scale)[1]
+        - (degrees + rows) / 2 * np.linalg.slogdet(scale + squares)[1]
+    )

@@ -1,0 +1,56 @@
+"""Shock series and their historical contributions, for all draws at once."""
+
+import numpy as np
+
+from shockline.methods.batches import chunks
+from shockline.methods.common import Floats, Progress, silent
+from shockline.methods.var.model import VarDraws, regressors
+
+
+def combined_residuals(
+    draws: VarDraws, values: Floats, exogenous: Floats, weights: Floats
+) -> Floats:
+    """The series w' u_t (D, S, T - P) for `weights` (D, N, S), with each draw's imputed cells.
+
+    The weights Σ⁻¹ b give the shock whose impact is b. Missing cells that no draw fills count as
+    0, so the rows that read them mean nothing.
+    """
+    count, size, series = weights.shape
+    lags, known = draws.lags, np.nan_to_num(values)
+    rows = np.hstack([known[lags:], regressors(known, lags, np.nan_to_num(exogenous))])
+    # The loading of each series on [y_t, x_t] turns all draws into one matrix product.
+    loadings = np.concatenate([weights, -(draws.coefficients @ weights)], axis=1).swapaxes(1, 2)
+    combined = (loadings.reshape(count * series, -1) @ rows.T).reshape(count, series, -1)
+    if draws.imputed is not None:
+        periods, variables = np.nonzero(np.isnan(values))
+        for variable in np.unique(variables):
+            filled = np.zeros((count, len(values)))
+            own = variables == variable
+            filled[:, periods[own]] = np.nan_to_num(draws.imputed[:, own])
+            first = max(periods[own][0] - lags, 0)
+            reach = filled[:, first : periods[own][-1] + lags + 1]
+            windows = np.lib.stride_tricks.sliding_window_view(reach, lags + 1, axis=1)
+            by_lag = loadings[:, :, variable : size * (lags + 1) : size][:, :, ::-1]
+            combined[:, :, first : first + windows.shape[1]] += np.einsum(
+                "dsl,dtl->dst", by_lag, windows
+            )
+    return combined
+
+
+def historical_contributions(
+    coefficients: Floats, impact: Floats, shocks: Floats, lags: int, progress: Progress = silent
+) -> Floats:
+    """The paths (D, S, N, R) that `shocks` (D, S, R) with `impact` (D, N, S) alone generate."""
+    count, size, series = impact.shape
+    periods = shocks.shape[2]
+    paths = np.empty((count, series, size, periods))
+    for chunk in chunks(count, series * size * periods, progress, cells=2**20):
+        slopes = coefficients[chunk, : size * lags]
+        # Time runs right to left, so the last P values are one slice in regressor order.
+        pushes = shocks[chunk, :, ::-1, None] * impact[chunk].swapaxes(1, 2)[:, :, None]
+        path = np.ascontiguousarray(pushes).reshape(len(slopes), series, periods * size)
+        for step in range(1, periods):
+            at, width = (periods - step) * size, min(step, lags) * size
+            path[:, :, at - size : at] += path[:, :, at : at + width] @ slopes[:, :width]
+        paths[chunk] = path.reshape(pushes.shape)[:, :, ::-1].swapaxes(2, 3)
+    return paths
