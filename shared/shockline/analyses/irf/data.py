@@ -62,7 +62,7 @@ class ModelData:
         """Another series (T,) on the model's dates, NaN where it is not observed."""
         with blame(field):
             loaded = inputs.load(series, self.frequency)
-        return loaded.values.reindex(self.dates).to_numpy(float), loaded.warnings(self.dates)
+        return np.array(loaded.values.reindex(self.dates), float), loaded.warnings(self.dates)
 
 
 def model_data(
@@ -90,7 +90,7 @@ def model_data(
     dates = calendar(min(i[0] for i in spanning), max(i[-1] for i in spanning), frequency)
     start, end = (d if isinstance(d, str) else d.isoformat() for d in (first, last))
     dates = dates[between(dates, frequency, start, end)]
-    joined = np.column_stack([one.values.reindex(dates).to_numpy(float) for one in loaded])
+    joined = np.column_stack([np.array(one.values.reindex(dates), float) for one in loaded])
     included = ~excluded(dates, frequency, spec.sample)
     usable = included[spec.lags :].copy()
     if spec.sample.exclude_as_lags:

@@ -12,6 +12,7 @@ from scipy.special import gammaln
 
 from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Progress, silent
+from shockline.methods.var.model import triangular_factor
 
 DIFFUSE_VARIANCE = 1e5
 
@@ -58,7 +59,7 @@ class NormalInverseWishart:
     def log_predictive(self, outcomes: Floats, design: Floats) -> float:
         """The log density of a few further rows, `outcomes` (R, N) given `design` (R, K)."""
         rows = len(outcomes)
-        spread = np.linalg.qr(np.vstack([np.eye(rows), (design @ self.root).T]), mode="r")
+        spread = triangular_factor(np.vstack([np.eye(rows), (design @ self.root).T]))
         errors = solve_triangular(spread, outcomes - design @ self.mean, trans="T")
         log_spread = 2 * np.log(np.abs(spread.diagonal())).sum()
         return _log_matrix_t(rows, self.degrees, self.scale, errors.T @ errors, log_spread)
@@ -88,7 +89,7 @@ class ConjugateRegression:
         stacked[free : free + self._rows] = np.hstack(
             [diffuse, lagged * np.sqrt(prior.variances), outcomes - lagged @ prior.mean]
         )
-        triangle = np.linalg.qr(stacked, mode="r")
+        triangle = triangular_factor(stacked)
         width = free + shrunk
         left, self._singular, right = np.linalg.svd(triangle[free:width, free:width])
         self._right = right.T

@@ -1,6 +1,7 @@
 """Giannone, Lenza and Primiceri's prior: Minnesota, and two kinds of dummy observations."""
 
 from collections.abc import Mapping
+from math import log
 
 import numpy as np
 from scipy.optimize import minimize
@@ -80,7 +81,7 @@ def fit_glp(
             loss,
             logarithms,
             method="Nelder-Mead",
-            bounds=[np.log(BOUNDS[name]) for name in free],
+            bounds=[(log(BOUNDS[name][0]), log(BOUNDS[name][1])) for name in free],
             options={"initial_simplex": simplex, "xatol": 1e-4, "fatol": 1e-5},
         ).x
     best = named(logarithms)

@@ -39,3 +39,8 @@ def regressors(values: Floats, lags: int, exogenous: Floats) -> Floats:
     periods = len(values)
     lagged = [values[lags - lag : periods - lag] for lag in range(1, lags + 1)]
     return np.hstack([*lagged, np.ones((periods - lags, 1)), exogenous[lags:]])
+
+
+def triangular_factor(matrix: Floats) -> Floats:
+    """The R of a QR decomposition, so that R'R = `matrix`' `matrix`."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"), dtype=np.float64)

@@ -28,6 +28,7 @@ def impulse_responses(coefficients: Floats, impact: Floats, lags: int, horizon: 
 
 def forecast_variances(coefficients: Floats, covariance: Floats, lags: int, horizon: int) -> Floats:
     """The variance (D, N, H + 1) of the forecast errors, for `covariance` (D, N, N)."""
-    every = impulse_responses(coefficients, np.linalg.cholesky(covariance), lags, horizon)
+    root = np.linalg.cholesky(covariance).astype(np.float64, copy=False)
+    every = impulse_responses(coefficients, root, lags, horizon)
     variances: Floats = np.einsum("dsnh,dsnh->dnh", every, every).cumsum(axis=2)
     return variances
