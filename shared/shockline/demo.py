@@ -82,7 +82,7 @@ def _minute_prices(rng: np.random.Generator, events: pd.DataFrame) -> Table:
 
 def _release_days(rng: np.random.Generator) -> Table:
     days = pd.bdate_range("2010-01-01", "2019-12-31")
-    release = (days.dayofweek == 4) & (days.day <= 7)
+    release = (days.day_of_week == 4) & (days.day <= 7)
     headline, latent, expected = rng.standard_normal((3, len(days))) * release
     columns = {
         "release": release.astype(float),

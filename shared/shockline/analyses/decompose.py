@@ -26,7 +26,7 @@ def plan(spec: DecomposeSpec, inputs: Inputs) -> Plan:
     rates, stock, scale_to = _surprises(spec, table)
 
     def execute(rng: np.random.Generator, progress: Progress) -> Result:
-        x, s = rates.to_numpy(dtype=np.float64), stock.to_numpy(dtype=np.float64)
+        x, s = np.asarray(rates, np.float64), np.asarray(stock, np.float64)
         estimates = estimate(x, s, scale_to, spec.quantile)
         if not abs(estimates.correlation[-1]) < _COLLINEAR:
             raise InputError(

@@ -39,7 +39,7 @@ class Shocks:
 
 def estimate(rates: Floats, stock: Floats, scale_to: int, quantile: float) -> Estimates:
     """Expanding-window estimates from `rates` (T, R) and `stock` (T,), with NaN for missing."""
-    has_rate = ~np.isnan(rates).all(axis=1)
+    has_rate = np.isfinite(rates).sum(axis=1) > 0
     filled = np.nan_to_num(rates)
     with np.errstate(divide="ignore", invalid="ignore"):
         weights, explained = _factor_weights(filled, has_rate, rates[:, scale_to])

@@ -1,0 +1,202 @@
+"""What the service answers with. Later releases may add fields."""
+
+from datetime import datetime
+from typing import Any, Generic, Literal, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from shockline.tables.periods import Frequency
+
+RunState = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+ACTIVE: tuple[RunState, ...] = ("queued", "running")
+Item = TypeVar("Item")
+
+
+class _Resource(BaseModel):
+    model_config = ConfigDict(
+        from_attributes=True, json_schema_serialization_defaults_required=True
+    )
+
+
+class Page(_Resource, Generic[Item]):
+    items: list[Item]
+    total: int
+    next_offset: int | None = Field(description="Pass as `offset` for more; null on the last page.")
+
+
+class Message(_Resource):
+    """A warning or an error."""
+
+    code: str
+    message: str
+    field: str | None = None
+
+
+class Problem(_Resource):
+    """An RFC 9457 problem document."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+    code: str
+    field: str | None = None
+
+
+class Column(_Resource):
+    name: str
+    type: Literal["number", "text"]
+    missing: int = Field(description="The number of empty cells.")
+
+
+class Vintage(_Resource):
+    """One state of a dataset, and how it was understood."""
+
+    name: str
+    vintage: int
+    updated_at: datetime
+    frequency: Frequency
+    timezone: str | None
+    start: str
+    end: str
+    rows: int
+    columns: list[Column]
+    warnings: list[Message]
+    metadata: dict[str, Any]
+    simulated: bool
+    run: str | None = Field(description="The run that published it.")
+
+
+class Upload(Vintage):
+    changed: bool = Field(description="False when the content equals the latest vintage.")
+
+
+class RunSample(_Resource):
+    start: str
+    end: str
+    frequency: Frequency
+    observations: int
+
+
+class Run(_Resource):
+    id: str
+    kind: str
+    state: RunState
+    progress: float = Field(description="From 0 to 1.")
+    spec: dict[str, Any] = Field(description="With defaults and the seed filled in.")
+    seed: int
+    inputs: dict[str, int] = Field(description="The vintage read of each dataset.")
+    code_version: str
+    simulated: bool
+    attempts: int
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    sample: RunSample | None
+    diagnostics: dict[str, Any]
+    warnings: list[Message]
+    error: Message | None
+    tables: list[str] = Field(description="The results, each at /v1/runs/{id}/{table}.")
+    published_vintage: int | None = Field(description="Of the feed that `spec.publish` names.")
+    schedule: str | None
+    comparison: str | None
+
+
+class Member(_Resource):
+    name: str
+    run: str | None = Field(description="Null when its spec did not fit the data.")
+    state: RunState
+    progress: float
+    warnings: list[Message]
+    error: Message | None
+
+
+class Comparison(_Resource):
+    id: str
+    state: RunState = Field(description="Succeeded once all members ended and any succeeded.")
+    progress: float
+    spec: dict[str, Any]
+    simulated: bool
+    created_at: datetime
+    members: list[Member]
+    warnings: list[Message] = []
+
+
+class Source(_Resource):
+    """Where a dataset comes from, and how fresh it is."""
+
+    name: str
+    title: str
+    credit: str | None
+    licence: str | None
+    polled: bool = Field(description="Whether the service downloads it.")
+    last_check: datetime | None
+    next_check: datetime | None
+    last_change: datetime | None
+    newest_event: str | None
+    vintage: int | None
+    error: Message | None
+
+
+class Feed(_Resource):
+    name: str
+    vintage: int | None = Field(description="The latest; null while the feed is empty.")
+    frequency: Frequency | None
+    simulated: bool
+    last_check: datetime | None
+    last_change: datetime | None
+    newest_event: str | None
+    error: Message | None
+    sources: list[Source]
+
+
+class Rows(_Resource):
+    """A table as JSON."""
+
+    columns: list[str]
+    rows: list[dict[str, str | float | bool | None]]
+    total: int
+    next_offset: int | None
+    simulated: bool
+
+
+class DatedRows(Rows):
+    name: str
+    vintage: int
+    updated_at: datetime = Field(description="Pass as `updated_after` to get later changes.")
+    frequency: Frequency
+    timezone: str | None
+    run: str | None
+
+
+class FeedRows(DatedRows):
+    feed: Feed
+
+
+class Provenance(_Resource):
+    """A vintage, the run that made it, and the same for each vintage that the run read."""
+
+    vintage: Vintage
+    run: Run | None
+    inputs: list["Provenance"]
+
+
+class Schedule(_Resource):
+    name: str
+    spec: dict[str, Any]
+    cron: str | None
+    timezone: str
+    on_new_vintage: bool
+    enabled: bool
+    built_in: bool
+    next_fire: datetime | None
+    last_check: datetime | None
+    last_run: str | None
+    latest_good_run: str | None
+    error: Message | None
+
+
+class Health(_Resource):
+    status: Literal["ok", "degraded"]
+    version: str
+    checks: dict[str, bool] = {}

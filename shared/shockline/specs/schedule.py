@@ -1,0 +1,57 @@
+"""A spec that runs again."""
+
+from datetime import UTC, datetime
+from typing import Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from croniter import CroniterError, croniter
+from pydantic import Field, field_validator, model_validator
+
+from shockline.specs import Spec
+from shockline.specs.common import Model
+
+
+def next_fire(cron: str, timezone: str, after: datetime) -> datetime:
+    """The first time after `after` at which the wall clock in `timezone` matches `cron`."""
+    local = after.astimezone(ZoneInfo(timezone))
+    return croniter(cron, local, max_years_between_matches=8).get_next(datetime).astimezone(UTC)
+
+
+class ScheduleSpec(Model):
+    spec: Spec
+    cron: str | None = Field(
+        None,
+        max_length=200,
+        pattern=r"^[ -~]+$",
+        description="Five fields: minute, hour, day, month, weekday.",
+        examples=["30 6 * * mon-fri"],
+    )
+    timezone: str = Field("UTC", description="The IANA zone of the cron line.")
+    on_new_vintage: bool = Field(False, description="Run whenever an input gets a new vintage.")
+    enabled: bool = True
+
+    @field_validator("cron")
+    @classmethod
+    def _fires(cls, cron: str | None) -> str | None:
+        if cron is None:
+            return None
+        if len(cron.split()) != 5:
+            raise ValueError("a cron line has five fields: minute, hour, day, month, weekday")
+        try:
+            next_fire(cron, "UTC", datetime.now(UTC))
+        except CroniterError as error:
+            raise ValueError(f"{cron!r} is not a cron line that fires: {error}") from None
+        return cron
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, timezone: str) -> str:
+        if timezone not in available_timezones():
+            raise ValueError(f"{timezone!r} is not an IANA time zone such as Europe/Berlin")
+        return timezone
+
+    @model_validator(mode="after")
+    def _has_trigger(self) -> Self:
+        if self.cron is None and not self.on_new_vintage:
+            raise ValueError("give a cron line, or set on_new_vintage")
+        return self

@@ -1,0 +1,220 @@
+"""Datasets and their vintages."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from datetime import datetime, timedelta
+
+import pandas as pd
+from sqlalchemy import Select, delete, select
+from sqlalchemy.orm import Session
+
+from shockline import resources
+from shockline.errors import ConflictError, InputError, NotFoundError
+from shockline.store.blobs import digest_of, pack_frame, unpack_frame
+from shockline.store.database import lock, now, page
+from shockline.store.models import DatasetRow, Json, RunInputRow, RunRow, ScheduleRow, VintageRow
+from shockline.tables.periods import format_dates
+from shockline.tables.table import Table
+
+
+@dataclass(frozen=True)
+class Packed:
+    """A table ready to store, so that no transaction waits while it is encoded."""
+
+    digest: str
+    summary: Json
+    content: bytes
+
+
+def pack(table: Table) -> Packed:
+    start, end = format_dates(table.dates[[0, -1]], table.frequency)
+    columns = [
+        {
+            "name": name,
+            "type": "number" if pd.api.types.is_float_dtype(column) else "text",
+            "missing": int(column.isna().sum()),
+        }
+        for name, column in table.frame.items()
+    ]
+    summary = {
+        "frequency": table.frequency,
+        "timezone": table.timezone,
+        "start": start,
+        "end": end,
+        "rows": len(table.frame),
+        "columns": columns,
+        "warnings": [asdict(warning) for warning in table.warnings],
+        "metadata": table.metadata,
+    }
+    return Packed(digest_of(table), summary, pack_frame(table.frame.reset_index(names="date")))
+
+
+def unpack(summary: Json, content: bytes) -> Table:
+    frame = unpack_frame(content).set_index("date")
+    return Table(frame, summary["frequency"], summary["timezone"], summary["metadata"])
+
+
+def table_of(row: VintageRow) -> Table:
+    return unpack(row.summary, row.content)
+
+
+def describe(row: VintageRow) -> resources.Vintage:
+    return resources.Vintage(
+        name=row.name,
+        vintage=row.vintage,
+        updated_at=row.updated_at,
+        simulated=row.simulated,
+        run=row.run,
+        **row.summary,
+    )
+
+
+def locked(session: Session, name: str, *, is_feed: bool) -> DatasetRow:
+    """The dataset, made if need be, with other writers held off until the transaction ends."""
+    lock(session, f"dataset:{name}")
+    check_kind(session, name, is_feed=is_feed)
+    dataset = session.get(DatasetRow, name)
+    if dataset is None:
+        dataset = DatasetRow(name=name, is_feed=is_feed)
+        session.add(dataset)
+        session.flush()
+    return dataset
+
+
+def check_kind(session: Session, name: str, *, is_feed: bool) -> None:
+    """Uploads and runs never write over each other."""
+    dataset = session.get(DatasetRow, name, populate_existing=True)
+    if is_feed and dataset and not dataset.is_feed:
+        raise ConflictError(
+            f"{name} is an uploaded dataset. Publish under another name.", field="publish"
+        )
+    if not is_feed and (dataset.is_feed if dataset else publisher_of(session, name)):
+        raise ConflictError(f"{name} is a feed, which only runs publish. Use another name.")
+
+
+def check_not_mixed(session: Session, feed: str, *, simulated: bool) -> None:
+    """Clients of a real feed must never be handed simulated numbers."""
+    latest = find(session, feed)
+    if simulated and latest and not latest.simulated:
+        raise ConflictError(
+            f"{feed} holds real data and this run reads simulated data. Publish under another name.",
+            field="publish",
+        )
+
+
+def publisher_of(session: Session, feed: str) -> ScheduleRow | None:
+    return session.scalar(select(ScheduleRow).where(ScheduleRow.publishes == feed))
+
+
+def add_vintage(
+    session: Session,
+    dataset: DatasetRow,
+    packed: Packed,
+    *,
+    simulated: bool = False,
+    run: RunRow | None = None,
+) -> tuple[VintageRow, bool]:
+    """The latest vintage of a `locked` dataset after storing `packed`, and whether it is new."""
+    previous = session.get(VintageRow, (dataset.name, dataset.latest))
+    if previous and previous.digest == packed.digest:
+        return previous, False
+    inputs = pinned(session, run.inputs, run.inputs).values() if run else []
+    # Strictly later than the last, whatever the clocks say, since as_of orders by time.
+    updated_at = max(now(), previous.updated_at + timedelta(microseconds=1)) if previous else now()
+    dataset.latest += 1
+    row = VintageRow(
+        name=dataset.name,
+        vintage=dataset.latest,
+        updated_at=updated_at,
+        digest=packed.digest,
+        summary=packed.summary,
+        simulated=simulated,
+        roots=sorted({root for one in inputs for root in one.roots}) or [dataset.name],
+        run=run.id if run else None,
+        content=packed.content,
+    )
+    session.add(row)
+    session.flush()
+    return row, True
+
+
+def find(
+    session: Session, name: str, vintage: int | None = None, as_of: datetime | None = None
+) -> VintageRow | None:
+    query = _newest_first(name)
+    if vintage is not None:
+        query = query.where(VintageRow.vintage == vintage)
+    if as_of is not None:
+        query = query.where(VintageRow.updated_at <= as_of)
+    return session.scalar(query.limit(1))
+
+
+def get(
+    session: Session, name: str, vintage: int | None = None, as_of: datetime | None = None
+) -> VintageRow:
+    if vintage is not None and as_of is not None:
+        raise InputError("Give vintage or as_of, not both.", field="as_of")
+    if row := find(session, name, vintage, as_of):
+        return row
+    if (latest := find(session, name)) is None:
+        raise NotFoundError(
+            f"There is no dataset {name!r}. Upload it with PUT /v1/datasets/{name}.",
+            code="unknown_dataset",
+        )
+    asked = f"as of {as_of.isoformat()}" if as_of else vintage
+    raise NotFoundError(
+        f"{name} has no vintage {asked}. Its vintages are 1 to {latest.vintage}.",
+        code="unknown_vintage",
+    )
+
+
+def pinned(
+    session: Session, names: Iterable[str], vintages: Mapping[str, int]
+) -> dict[str, VintageRow]:
+    """The given vintage of each dataset, or else its latest."""
+    try:
+        return {name: get(session, name, vintages.get(name)) for name in sorted(names)}
+    except NotFoundError as error:
+        raise InputError(error.message, code=error.code) from None
+
+
+def latest_numbers(session: Session) -> dict[str, int]:
+    return {
+        name: latest for name, latest in session.execute(select(DatasetRow.name, DatasetRow.latest))
+    }
+
+
+def list_latest(session: Session, limit: int, offset: int) -> tuple[list[resources.Vintage], int]:
+    query = (
+        select(VintageRow)
+        .join(DatasetRow)
+        .where(VintageRow.vintage == DatasetRow.latest)
+        .order_by(VintageRow.name)
+    )
+    rows, total = page(session, query, limit, offset)
+    return [describe(row) for row in rows], total
+
+
+def list_vintages(
+    session: Session, name: str, limit: int, offset: int
+) -> tuple[list[resources.Vintage], int]:
+    get(session, name)
+    rows, total = page(session, _newest_first(name), limit, offset)
+    return [describe(row) for row in rows], total
+
+
+def remove(session: Session, name: str) -> None:
+    lock(session, f"dataset:{name}")
+    get(session, name)
+    if reader := session.scalar(
+        select(RunInputRow.run).where(RunInputRow.dataset == name).limit(1)
+    ):
+        raise ConflictError(f"Run {reader} read {name}. Delete the runs that read it first.")
+    for schedule in session.scalars(select(ScheduleRow)):
+        if name in (*schedule.reads, schedule.publishes):
+            raise ConflictError(f"Schedule {schedule.name} uses {name}.")
+    session.execute(delete(DatasetRow).where(DatasetRow.name == name))
+
+
+def _newest_first(name: str) -> Select[VintageRow]:
+    return select(VintageRow).where(VintageRow.name == name).order_by(VintageRow.vintage.desc())

@@ -1,0 +1,40 @@
+"""API keys. Only a hash is stored; a token has 256 random bits, so a fast hash is enough."""
+
+import hashlib
+import secrets
+from typing import Literal
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from shockline.errors import NotFoundError
+from shockline.store.database import now
+from shockline.store.models import KeyRow
+
+Scope = Literal["read", "write", "admin"]
+# Each scope includes those before it.
+SCOPES: tuple[Scope, ...] = ("read", "write", "admin")
+
+
+def digest_of(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
+def create(session: Session, name: str, scope: Scope) -> tuple[KeyRow, str]:
+    """The stored key, and its token, which cannot be had again."""
+    key_id = secrets.token_hex(4)
+    token = f"sl_{key_id}_{secrets.token_urlsafe(32)}"
+    row = KeyRow(id=key_id, name=name, digest=digest_of(token), scope=scope)
+    session.add(row)
+    return row, token
+
+
+def revoke(session: Session, key_id: str) -> None:
+    row = session.get(KeyRow, key_id)
+    if row is None:
+        raise NotFoundError("No key has that id. `shockline keys list` shows them.")
+    row.revoked_at = row.revoked_at or now()
+
+
+def every(session: Session) -> list[KeyRow]:
+    return list(session.scalars(select(KeyRow).order_by(KeyRow.created_at)))

@@ -1,0 +1,124 @@
+"""Looking up, cancelling and removing runs."""
+
+from typing import TypeVar
+
+import pandas as pd
+from sqlalchemy import ColumnElement, func, select, update
+from sqlalchemy.orm import Session
+
+from shockline import resources
+from shockline.errors import ConflictError, InputError, NotFoundError
+from shockline.resources import ACTIVE
+from shockline.store import datasets
+from shockline.store.blobs import unpack_frame
+from shockline.store.database import now, page
+from shockline.store.models import ComparisonRow, ResultRow, RunRow, VintageRow
+
+DRAWS = "draws"
+
+Submitted = TypeVar("Submitted", RunRow, ComparisonRow)
+
+
+def get(session: Session, run_id: str) -> RunRow:
+    if row := session.scalar(select(RunRow).where(RunRow.id == run_id)):
+        return row
+    raise NotFoundError(f"There is no run {run_id}.", code="unknown_run")
+
+
+def describe(row: RunRow) -> resources.Run:
+    return resources.Run.model_validate(row)
+
+
+def list_runs(
+    session: Session, filters: dict[str, str], limit: int, offset: int
+) -> tuple[list[resources.Run], int]:
+    query = select(RunRow).filter_by(**filters).order_by(RunRow.sequence.desc())
+    rows, total = page(session, query, limit, offset)
+    return [describe(row) for row in rows], total
+
+
+def repeated(
+    session: Session, model: type[Submitted], owner: str, key: str | None, digest: str
+) -> Submitted | None:
+    """What this owner already submitted under an Idempotency-Key."""
+    if key is None:
+        return None
+    row = session.scalar(select(model).filter_by(owner=owner, idempotency_key=key))
+    if row and row.request_digest != digest:
+        raise InputError(
+            "This Idempotency-Key was used for a different request. Use a new key.",
+            code="idempotency_key_reused",
+            field="Idempotency-Key",
+        )
+    return row
+
+
+def active_count(session: Session, owner: str) -> int:
+    query = select(func.count()).where(RunRow.state.in_(ACTIVE), RunRow.owner == owner)
+    return session.scalar(query) or 0
+
+
+def cancel_where(session: Session, which: ColumnElement[bool]) -> None:
+    """End the runs now. Clearing the claim stops their workers at the next renewal."""
+    session.execute(
+        update(RunRow)
+        .where(which, RunRow.state.in_(ACTIVE))
+        .values(state="cancelled", claim=None, lease_until=None, finished_at=now())
+    )
+
+
+def cancel(session: Session, run_id: str) -> RunRow:
+    cancel_where(session, RunRow.id == run_id)
+    row = get(session, run_id)
+    if row.state != "cancelled":
+        raise ConflictError(f"Run {run_id} has already {row.state}.", code="run_ended")
+    return row
+
+
+def remove(session: Session, run_id: str) -> None:
+    # Cancelling first waits for a worker that is just now publishing.
+    cancel_where(session, RunRow.id == run_id)
+    row = get(session, run_id)
+    if published := session.scalar(select(VintageRow).where(VintageRow.run == run_id)):
+        raise ConflictError(
+            f"Vintage {published.vintage} of {published.name} depends on this run.",
+            code="run_in_use",
+        )
+    if row.comparison:
+        raise ConflictError(
+            f"This run is part of comparison {row.comparison}. Delete that.", code="run_in_use"
+        )
+    session.delete(row)
+
+
+def result(session: Session, run: RunRow, name: str) -> bytes:
+    if run.state != "succeeded":
+        reason = f": {run.error['message']}" if run.error else "."
+        raise ConflictError(
+            f"Run {run.id} is {run.state}, so it has no results{reason}", code="no_results"
+        )
+    if row := session.get(ResultRow, (run.id, name)):
+        return row.content
+    raise NotFoundError(
+        f"Run {run.id} has no table {name!r}. It has {', '.join(run.tables)}.", code="unknown_table"
+    )
+
+
+def result_table(session: Session, run: RunRow, name: str) -> pd.DataFrame:
+    return unpack_frame(result(session, run, name))
+
+
+def provenance(
+    session: Session, vintage: VintageRow, seen: frozenset[str] = frozenset()
+) -> resources.Provenance:
+    """A feed that is built on its own past is followed one step back."""
+    run = get(session, vintage.run) if vintage.run else None
+    followed = run.inputs if run and vintage.name not in seen else {}
+    return resources.Provenance(
+        vintage=datasets.describe(vintage),
+        run=describe(run) if run else None,
+        inputs=[
+            provenance(session, row, seen | {vintage.name})
+            for row in datasets.pinned(session, followed, followed).values()
+        ],
+    )

@@ -1,0 +1,126 @@
+"""Schedules, and the chains that they form."""
+
+import uuid
+from graphlib import CycleError, TopologicalSorter
+
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session
+
+from shockline import resources
+from shockline.errors import ConflictError, InputError, NotFoundError
+from shockline.specs.schedule import ScheduleSpec, next_fire
+from shockline.store import datasets
+from shockline.store.database import lock, now, page
+from shockline.store.models import RunRow, ScheduleRow
+
+
+def get(session: Session, name: str) -> ScheduleRow:
+    if row := session.get(ScheduleRow, name):
+        return row
+    raise NotFoundError(f"There is no schedule {name!r}.", code="unknown_schedule")
+
+
+def every(session: Session) -> list[ScheduleRow]:
+    return list(session.scalars(select(ScheduleRow).order_by(ScheduleRow.name)))
+
+
+def last_run(session: Session, name: str, state: str | None = None) -> RunRow | None:
+    """By order of submission, so a slow older run never counts as the latest."""
+    query = select(RunRow).where(RunRow.schedule == name)
+    if state:
+        query = query.where(RunRow.state == state)
+    return session.scalar(query.order_by(RunRow.sequence.desc()).limit(1))
+
+
+def latest_good_run(session: Session, name: str) -> RunRow:
+    if run := last_run(session, get(session, name).name, "succeeded"):
+        return run
+    raise NotFoundError(f"No run of schedule {name} has succeeded yet.", code="no_results")
+
+
+def describe(session: Session, row: ScheduleRow) -> resources.Schedule:
+    last, good = last_run(session, row.name), last_run(session, row.name, "succeeded")
+    return resources.Schedule.model_validate(
+        vars(row)
+        | {
+            "last_run": last and last.id,
+            "latest_good_run": good and good.id,
+            "error": row.error or (last and last.error),
+        }
+    )
+
+
+def list_schedules(
+    session: Session, limit: int, offset: int
+) -> tuple[list[resources.Schedule], int]:
+    rows, total = page(session, select(ScheduleRow).order_by(ScheduleRow.name), limit, offset)
+    return [describe(session, row) for row in rows], total
+
+
+def save(
+    session: Session, name: str, schedule: ScheduleSpec, *, built_in: bool = False
+) -> tuple[ScheduleRow, bool]:
+    """Make or replace a schedule, and say whether it is new."""
+    lock(session, "schedules")
+    existing = session.get(ScheduleRow, name)
+    if existing and not built_in:
+        _check_editable(existing)
+    row = existing or ScheduleRow(name=name, built_in=built_in)
+    _check_chain(session, name, schedule)
+    spec = schedule.spec.model_dump(mode="json")
+    if row.spec != spec:
+        row.spec, row.last_inputs, row.error = spec, None, None
+    row.reads, row.publishes = sorted(schedule.spec.datasets()), schedule.spec.publish
+    if (row.cron, row.timezone) != (schedule.cron, schedule.timezone):
+        row.cron, row.timezone = schedule.cron, schedule.timezone
+        row.next_fire = next_fire(row.cron, row.timezone, now()) if row.cron else None
+    row.on_new_vintage, row.enabled = schedule.on_new_vintage, schedule.enabled
+    row.turn = uuid.uuid4().hex
+    session.add(row)
+    session.flush()
+    session.refresh(row)
+    return row, existing is None
+
+
+def take_turn(session: Session, seen: ScheduleRow) -> ScheduleRow | None:
+    """The schedule, unless it was edited or fired since it was `seen`."""
+    lock(session, "schedules")
+    row = session.get(ScheduleRow, seen.name)
+    if row is None or row.turn != seen.turn:
+        return None
+    row.turn, row.last_check = uuid.uuid4().hex, now()
+    return row
+
+
+def remove(session: Session, name: str) -> None:
+    lock(session, "schedules")
+    row = get(session, name)
+    _check_editable(row)
+    # Its runs stay, but a later schedule of this name must not take them for its own.
+    session.execute(update(RunRow).where(RunRow.schedule == name).values(schedule=None))
+    session.delete(row)
+
+
+def _check_editable(row: ScheduleRow) -> None:
+    if row.built_in:
+        raise ConflictError(f"Schedule {row.name} is built in and cannot be changed.")
+
+
+def _check_chain(session: Session, name: str, schedule: ScheduleSpec) -> None:
+    feed = schedule.spec.publish
+    if feed is None:
+        return
+    datasets.check_kind(session, feed, is_feed=True)
+    if (other := datasets.publisher_of(session, feed)) and other.name != name:
+        raise ConflictError(
+            f"Schedule {other.name} already publishes {feed}.", field="spec.publish"
+        )
+    needs = {row.publishes: row.reads for row in every(session) if row.name != name}
+    try:
+        TopologicalSorter(needs | {feed: sorted(schedule.spec.datasets())}).prepare()
+    except CycleError as error:
+        raise InputError(
+            f"This schedule would close a cycle: {' -> '.join(error.args[1])}.",
+            code="schedule_cycle",
+            field="spec.publish",
+        ) from None
