@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from shockline.specs.common import Label, Model, Sample, Series
 
@@ -15,8 +15,17 @@ class CholeskyIdentification(Model):
         None, min_length=1, description="The variables whose shocks to report."
     )
 
+    @field_validator("shocks")
+    @classmethod
+    def _distinct(cls, shocks: list[str] | None) -> list[str] | None:
+        if shocks and len(set(shocks)) < len(shocks):
+            raise ValueError("list each shock once")
+        return shocks
+
 
 class ProxyShock(Model):
+    """A shock, signed to rise with its instrument unless `normalize` says otherwise."""
+
     name: Label
     instrument: Series
 
@@ -32,3 +41,10 @@ class ProxyIdentification(Model):
         description="The variable whose residual the first stage explains. "
         "Default: that of `normalize`, else the first.",
     )
+
+    @field_validator("shocks")
+    @classmethod
+    def _distinct(cls, shocks: list[ProxyShock]) -> list[ProxyShock]:
+        if len({shock.name for shock in shocks} - {"date"}) < len(shocks):
+            raise ValueError('give each shock a name of its own, other than "date"')
+        return shocks

@@ -66,3 +66,10 @@ class IrfSpec(RunSpec):
         description="How many of the draws, evenly spaced, enter a VAR's `history` table; 0 leaves "
         "it out. Default: 1,000, and down to 200 in large models.",
     )
+
+    @field_validator("levels")
+    @classmethod
+    def _distinct(cls, levels: list[float]) -> list[float]:
+        if len({f"{level:g}" for level in levels}) < len(levels):
+            raise ValueError("list each level once")
+        return levels

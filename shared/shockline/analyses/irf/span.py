@@ -1,0 +1,77 @@
+"""The periods that a time-series model covers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from shockline.analyses.inputs import Loaded
+from shockline.errors import InputError
+from shockline.specs.common import Sample
+from shockline.tables.periods import Frequency, between, calendar, format_dates, span_of
+
+# Markets reopen within a week, as they did after 11 September 2001. A longer silence is a hole.
+_LONGEST_CLOSURE = pd.Timedelta(days=7)
+
+
+def observed_dates(series: Loaded) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex(series.values.dropna().index)
+
+
+def trading_days(series: Sequence[Loaded]) -> pd.DatetimeIndex:
+    """The days on which any of `series` has a value, and the weekdays of longer silences."""
+    days = pd.DatetimeIndex(np.unique(np.concatenate([observed_dates(one) for one in series])))
+    silent = np.flatnonzero(days[1:] - days[:-1] > _LONGEST_CLOSURE)
+    every = calendar(days[0], days[-1], "daily")
+    in_silence = np.isin(days.searchsorted(every) - 1, silent) & (every.dayofweek < 5)
+    return every[every.isin(days) | in_silence]
+
+
+def model_span(
+    periods: pd.DatetimeIndex, variables: Sequence[Loaded], sample: Sample, *, ragged: bool
+) -> pd.DatetimeIndex:
+    """Those of `periods` in the sample, which by default is the span that all `variables` cover.
+
+    With `ragged`, one variable is enough to reach a date that the sample names, and its end.
+    """
+    frequency = variables[0].frequency
+    starts = {one.name: observed_dates(one)[0] for one in variables}
+    ends = {one.name: observed_dates(one)[-1] for one in variables}
+    opens = (min if ragged and sample.start else max)(starts, key=starts.__getitem__)
+    closes = (max if ragged else min)(ends, key=ends.__getitem__)
+    first, last = format_dates(pd.DatetimeIndex([starts[opens], ends[closes]]), frequency)
+
+    if sample.start and _precedes(span_of(sample.start)[0], starts[opens], periods, frequency):
+        raise InputError(
+            f"The sample starts in {sample.start}, but {opens} only in {first}. Start it in "
+            f"{first} or later (it contains the initial lags), or leave `start` out.",
+            code="sample_outside_data",
+            field="sample.start",
+        )
+    if sample.end and _precedes(ends[closes], span_of(sample.end)[1], periods, frequency):
+        raise InputError(
+            f"The sample ends in {sample.end}, but {closes} already in {last}. End it in {last} "
+            "or earlier, or leave `end` out.",
+            code="sample_outside_data",
+            field="sample.end",
+        )
+    dates = periods[between(periods, frequency, sample.start or first, sample.end or last)]
+    if dates.empty:
+        raise InputError(
+            f"No period is left: the sample runs from {sample.start or first} to "
+            f"{sample.end or last}, {opens} starts in {first} and {closes} ends in {last}. "
+            "Check the dates of the sample and of the series.",
+            code="sample_outside_data",
+            field="sample",
+        )
+    return dates
+
+
+def _precedes(
+    early: pd.Timestamp, late: pd.Timestamp, periods: pd.DatetimeIndex, frequency: Frequency
+) -> bool:
+    """Whether `early` lies in an earlier period than `late`, a market closure aside."""
+    if frequency != "daily":
+        return len(calendar(early, late, frequency)) > 1
+    traded_between = ((periods >= early.normalize()) & (periods <= late)).sum() > 1
+    return bool(traded_between) or late.normalize() - early.normalize() > pd.Timedelta(days=4)
