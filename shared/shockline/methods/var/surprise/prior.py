@@ -1,0 +1,53 @@
+"""The independent normal and inverse-Wishart prior, (B2), (B3), (B14) and (B15)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shockline.methods.common import Floats, Mask
+from shockline.methods.var.surprise.model import SurpriseModel
+
+DIFFUSE = 1e5
+
+
+@dataclass(frozen=True)
+class Prior:
+    """In standardised units: Σ ~ IW(I, `degrees`), and B written as dummy observations.
+
+    Each column of B has the density that `targets` (J, Ny) = `design` (J, K) B + N(0, 1) implies.
+    In the data's units its covariance is diag(σ²) ⊗ Ω, the form that the fast draw needs.
+    """
+
+    design: Floats
+    targets: Floats
+    degrees: int
+
+
+def litterman_prior(
+    model: SurpriseModel,
+    stationary: Mask,
+    *,
+    tightness: float = 0.2,
+    lag_decay: float = 1.0,
+    sum_of_coefficients: float = 0.0,
+    co_persistence: float = 0.0,
+) -> Prior:
+    """Centred on random walks, or on white noise where `stationary` (N,) says so."""
+    size, lagged = model.size, model.intercept
+    width = model.rows.shape[1] - size
+    macro = np.arange(model.surprises, size)
+
+    precision = np.full(width, 1 / DIFFUSE)
+    precision[:lagged] = np.repeat(np.arange(1.0, model.lags + 1) ** lag_decay / tightness, size)
+    mean = np.eye(width, size) * ~stationary
+    litterman = precision[:, None] * np.hstack([mean, np.eye(width)])
+
+    # The remaining dummies are laid out like `model.rows`, at the mean of the initial lags.
+    initial = model.rows[0, size : size + lagged].reshape(model.lags, size).mean(axis=0)
+    initial[: model.surprises] = 0.0
+    persistent = np.concatenate([np.tile(initial, model.lags + 1), model.rows[0, size + lagged :]])
+    levels = np.diag(initial + model.centre[:size] / model.scale[:size])[macro]
+    unit_roots = np.pad(np.tile(levels, model.lags + 1), ((0, 0), (0, width - lagged)))
+
+    dummies = np.vstack([litterman, sum_of_coefficients * unit_roots, co_persistence * persistent])
+    return Prior(dummies[:, size:], dummies[:, macro], size + 2)
