@@ -26,11 +26,14 @@ class SurpriseBvarEstimator(Model):
     lag_decay: float = Field(
         1.0, ge=0, le=5, description="The prior standard deviation falls as lag ** -lag_decay."
     )
-    sum_of_coefficients: float = Field(
-        0.0, ge=0, le=1000, description="Weight of the sum-of-coefficients prior; 0 is none."
+    sum_of_coefficients: float | None = Field(
+        None, ge=1e-4, le=1e6, description="Adds that prior, with weight 1 / this. Default: none."
     )
-    co_persistence: float = Field(
-        0.0, ge=0, le=1000, description="Weight of the co-persistence prior; 0 is none."
+    initial_observation: float | None = Field(
+        None,
+        ge=1e-4,
+        le=1e6,
+        description="Adds the co-persistence prior, with weight 1 / this. Default: none.",
     )
     draws: int = Field(4000, ge=20, le=1_000_000, description="Draws kept, over all chains.")
     burn_in: int = Field(4000, ge=0, le=1_000_000, description="Sweeps that each chain discards.")

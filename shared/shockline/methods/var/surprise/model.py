@@ -34,7 +34,7 @@ class SurpriseModel:
 
     @property
     def size(self) -> int:
-        return self.drawn.shape[1]
+        return len(self.drawn[0])
 
     @property
     def intercept(self) -> int:
@@ -48,9 +48,9 @@ class SurpriseModel:
         return weights
 
     def in_data_units(
-        self, coefficients: Floats, covariance: Floats, deviations: Floats
+        self, coefficients: Floats, precision: Floats, deviations: Floats
     ) -> VarDraws:
-        """The full system, from `coefficients` (D, K, Ny), Σ (D, N, N) and `deviations` (D, M)."""
+        """The full system, from B (D, K, Ny), Σ⁻¹ (D, N, N) and `deviations` (D, M)."""
         size, macro = self.size, slice(self.surprises, self.size)
         full = np.zeros((*coefficients.shape[:2], size))
         slopes = full[:, :, macro]
@@ -58,7 +58,7 @@ class SurpriseModel:
         slopes[:, self.intercept] += self.centre[macro] - self.centre[size:] @ slopes
         imputed = np.tile(self.guess[self.missing], (len(full), 1))
         imputed[:, self.drawn[self.missing]] += deviations * self.scale[np.nonzero(self.drawn)[1]]
-        covariance = covariance * np.outer(self.scale[:size], self.scale[:size])
+        covariance = np.linalg.inv(precision) * np.outer(self.scale[:size], self.scale[:size])
         return VarDraws(full, covariance, self.lags, imputed if self.missing.any() else None)
 
 

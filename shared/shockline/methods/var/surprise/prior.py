@@ -29,10 +29,14 @@ def litterman_prior(
     *,
     tightness: float = 0.2,
     lag_decay: float = 1.0,
-    sum_of_coefficients: float = 0.0,
-    co_persistence: float = 0.0,
+    sum_of_coefficients: float | None = None,
+    initial_observation: float | None = None,
 ) -> Prior:
-    """Centred on random walks, or on white noise where `stationary` (N,) says so."""
+    """Centred on random walks, or on white noise where `stationary` (N,) says so.
+
+    In the appendix's symbols, `tightness` is 1/λ1, `lag_decay` λ2, `sum_of_coefficients` 1/λ4 and
+    `initial_observation` (co-persistence) 1/λ5.
+    """
     size, lagged = model.size, model.intercept
     width = model.rows.shape[1] - size
     macro = np.arange(model.surprises, size)
@@ -40,14 +44,17 @@ def litterman_prior(
     precision = np.full(width, 1 / DIFFUSE)
     precision[:lagged] = np.repeat(np.arange(1.0, model.lags + 1) ** lag_decay / tightness, size)
     mean = np.eye(width, size) * ~stationary
-    litterman = precision[:, None] * np.hstack([mean, np.eye(width)])
+    # Each dummy observation is laid out like a row of `model.rows`.
+    dummies = [precision[:, None] * np.hstack([mean, np.eye(width)])]
 
-    # The remaining dummies are laid out like `model.rows`, at the mean of the initial lags.
     initial = model.rows[0, size : size + lagged].reshape(model.lags, size).mean(axis=0)
     initial[: model.surprises] = 0.0
-    persistent = np.concatenate([np.tile(initial, model.lags + 1), model.rows[0, size + lagged :]])
-    levels = np.diag(initial + model.centre[:size] / model.scale[:size])[macro]
-    unit_roots = np.pad(np.tile(levels, model.lags + 1), ((0, 0), (0, width - lagged)))
-
-    dummies = np.vstack([litterman, sum_of_coefficients * unit_roots, co_persistence * persistent])
-    return Prior(dummies[:, size:], dummies[:, macro], size + 2)
+    if sum_of_coefficients:
+        levels = np.diag(initial + model.centre[:size] / model.scale[:size])[macro]
+        unit_roots = np.pad(np.tile(levels, model.lags + 1), ((0, 0), (0, width - lagged)))
+        dummies.append(unit_roots / sum_of_coefficients)
+    if initial_observation:
+        at_rest = np.concatenate([np.tile(initial, model.lags + 1), model.rows[0, size + lagged :]])
+        dummies.append(at_rest / initial_observation)
+    stacked = np.vstack(dummies)
+    return Prior(stacked[:, size:], stacked[:, macro], size + 2)

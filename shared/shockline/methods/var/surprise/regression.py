@@ -15,7 +15,7 @@ from scipy.linalg import solve_triangular
 from scipy.linalg.blas import dtrsm, dtrsv
 from scipy.linalg.lapack import dpotrf, dsyev
 
-from shockline.methods.common import Floats
+from shockline.methods.common import Floats, Mask
 from shockline.methods.var.surprise.model import SurpriseModel
 from shockline.methods.var.surprise.prior import Prior
 
@@ -139,7 +139,7 @@ class Regression:
         return precision
 
 
-def _whitened(prior: Prior, moves: np.ndarray) -> tuple[Floats, Floats]:
+def _whitened(prior: Prior, moves: Mask) -> tuple[Floats, Floats]:
     """The prior mean (K, Ny), and a root (K, K) of Ω whose first columns avoid what `moves`."""
     order = np.argsort(moves, kind="stable")
     axes, triangle = np.linalg.qr(prior.design[:, order])
@@ -150,6 +150,7 @@ def _whitened(prior: Prior, moves: np.ndarray) -> tuple[Floats, Floats]:
 
 def _cholesky(symmetric: Floats) -> Floats:
     """Overwrites its argument, and leaves the upper triangle of the factor undefined."""
+    root: Floats
     root, failed = dpotrf(symmetric.T, lower=1, clean=0, overwrite_a=1)
     if failed:
         raise np.linalg.LinAlgError("a conditional posterior is not positive definite")

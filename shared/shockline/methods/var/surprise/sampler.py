@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from shockline.methods.common import Floats, Progress, silent, stage
+from shockline.methods.common import Floats, Mask, Progress, silent, stage
 from shockline.methods.var.surprise.missing import MissingValues
 from shockline.methods.var.surprise.model import SurpriseModel
 from shockline.methods.var.surprise.prior import Prior
@@ -17,13 +17,13 @@ _BLOCK_SECONDS = 0.02
 
 @dataclass(frozen=True)
 class GibbsDraws:
-    """Standardised `coefficients` (D, K, Ny), `covariance` (D, N, N) and `deviations` (D, M).
+    """Standardised `coefficients` (D, K, Ny), `precision` Σ⁻¹ (D, N, N) and `deviations` (D, M).
 
     The chains are equally long and follow one another.
     """
 
     coefficients: Floats
-    covariance: Floats
+    precision: Floats
     deviations: Floats
 
 
@@ -50,7 +50,7 @@ def sample_posterior(
         states = _sweeps(model, regression, missing, stream, noise)
         for kept, state in enumerate(islice(states, burn_in + thin - 1, None, thin), chain * draws):
             theta[kept], precision[kept], deviations[kept] = state
-    return GibbsDraws(regression.coefficients(theta), np.linalg.inv(precision), deviations)
+    return GibbsDraws(regression.coefficients(theta), precision, deviations)
 
 
 def _sweeps(
@@ -91,7 +91,7 @@ def _noise(
         yield from zip(for_theta, for_missing, bartlett, strict=True)
 
 
-def sweep_seconds(drawn: np.ndarray, lags: int, width: int, equations: int) -> float:
+def sweep_seconds(drawn: Mask, lags: int, width: int, equations: int) -> float:
     """A rough time for one sweep, with `drawn` (T, N) cells and B (`width`, `equations`)."""
     seconds = 3e-5 + 3e-8 * width * equations + 2e-9 * equations**3
     if not drawn.any():
