@@ -89,7 +89,9 @@ def model_data(
         "variables": spec.variables,
         "exogenous": spec.exogenous,
     }
-    named = {f"{at}.{index}": one for at, group in groups.items() for index, one in enumerate(group)}
+    named = {
+        f"{at}.{index}": one for at, group in groups.items() for index, one in enumerate(group)
+    }
     _check_names(named)
     loaded = [_load(series, inputs, frequency, field) for field, series in named.items()]
     first, size, fields = len(surprises), len(surprises) + len(spec.variables), list(named)
@@ -100,7 +102,7 @@ def model_data(
     placed = [_on_dates(one, dates) for one in loaded]
     joined = np.column_stack([column for column, _ in placed])
     included = ~excluded(dates, frequency, spec.sample)
-    usable = _usable(spec, included, np.isnan(joined[:, first:size]).any(axis=1))
+    usable = _usable(spec, included, np.isnan(joined[:, first:size].sum(axis=1)))
     _check_length(spec, int(usable.sum()), _FEWEST_PERIODS)
 
     estimated = np.pad(usable, (spec.lags, 0))
@@ -258,7 +260,9 @@ def _check_system(spec: IrfSpec, data: ModelData, fields: list[str]) -> None:
     size, periods, others = len(data.names), int(data.usable.sum()), len(data.exogenous_names)
     lags = spec.lags if spec.estimator.type in ("var", "lp") else min(spec.lags, 1)
     width = size * (lags + 1) + others + 1
-    _check_length(spec, periods, width if spec.estimator.type in ("var", "lp") else size + others + 3)
+    _check_length(
+        spec, periods, width if spec.estimator.type in ("var", "lp") else size + others + 3
+    )
     if spec.horizon >= periods:
         raise InputError(
             f"A horizon of {spec.horizon} is too long for a sample of {periods} observations. "

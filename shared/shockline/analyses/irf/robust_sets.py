@@ -29,7 +29,9 @@ def anderson_rubin_columns(
         rays, everything = found.outside & ~pinned, np.isinf(found.lower) & ~pinned
         for name, end in ((lower, found.lower), (upper, found.upper)):
             columns[name] = np.select([pinned, rays | everything], [estimate, np.nan], end)
-        columns[f"set_{label}"] = np.select([rays, everything], ["two_rays", "unbounded"], "interval")
+        columns[f"set_{label}"] = np.select(
+            [rays, everything], ["two_rays", "unbounded"], "interval"
+        )
         columns[f"gap_from_{label}"] = np.where(rays, found.lower, np.nan)
         columns[f"gap_to_{label}"] = np.where(rays, found.upper, np.nan)
         if (rays | everything).any():
