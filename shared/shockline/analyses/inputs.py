@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shockline.errors import InputError, Notice
+from shockline.methods.common import Mask
 from shockline.specs.common import Sample, SeriesOptions, Transform
 from shockline.tables.periods import (
     FINE_TO_COARSE,
@@ -70,14 +71,14 @@ class Inputs:
         values = self._column(series.series)
         if values.isna().all():
             raise InputError(f"{series.series} has no values.", code="empty_series")
-        kept = self._kept(series, values)
+        kept = self.kept(series)
         partial = pd.DatetimeIndex([])
         if source == target or (
             series.aggregate is None
             and target in ("event", "daily")
             and source in ("event", "daily")
         ):
-            values = values[kept.to_numpy()]
+            values = values[kept]
         elif FINE_TO_COARSE.index(source) > FINE_TO_COARSE.index(target):
             raise InputError(
                 f"{series.series} is {source} and cannot be made {target}.",
@@ -103,8 +104,10 @@ class Inputs:
         dataset, _, column = path.partition("/")
         return self.table(dataset).numbers(column, dataset)
 
-    def _kept(self, series: SeriesOptions, values: "pd.Series[float]") -> "pd.Series[bool]":
-        kept = pd.Series(True, index=values.index)
+    def kept(self, series: SeriesOptions) -> Mask:
+        """Which rows of the series' own dataset pass its `where` and `unless`."""
+        values = self._column(series.series)
+        kept = np.ones(len(values), dtype=bool)
         if series.where:
             kept &= self._flag(series.where, series, values)
         if series.unless:

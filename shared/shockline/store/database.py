@@ -29,7 +29,7 @@ class Database:
         if settings.database_url is None:
             self.engine = _sqlite(settings)
             self._reading = self.engine
-            self._writing = self.engine.execution_options(begin="BEGIN IMMEDIATE")
+            self._writing: Engine = self.engine.execution_options(begin="BEGIN IMMEDIATE")
         else:
             self.engine = _postgres(settings.database_url.get_secret_value(), settings)
             self._reading = self.engine.execution_options(isolation_level="REPEATABLE READ")

@@ -97,7 +97,7 @@ def check_not_mixed(session: Session, feed: str, *, simulated: bool) -> None:
     latest = find(session, feed)
     if simulated and latest and not latest.simulated:
         raise ConflictError(
-            f"{feed} holds real data and this run reads simulated data. Publish under another name.",
+            f"{feed} holds real data and this run reads simulated data. Use another name.",
             field="publish",
         )
 
@@ -179,9 +179,7 @@ def pinned(
 
 
 def latest_numbers(session: Session) -> dict[str, int]:
-    return {
-        name: latest for name, latest in session.execute(select(DatasetRow.name, DatasetRow.latest))
-    }
+    return dict(session.execute(select(DatasetRow.name, DatasetRow.latest)).all())
 
 
 def list_latest(session: Session, limit: int, offset: int) -> tuple[list[resources.Vintage], int]:

@@ -148,7 +148,7 @@ def busy_workers(session: Session) -> list[str]:
 
 def depth(session: Session, state: str = "queued") -> dict[str, int]:
     query = select(RunRow.lane, func.count()).where(RunRow.state == state).group_by(RunRow.lane)
-    return dict.fromkeys(LANES, 0) | {lane: count for lane, count in session.execute(query)}
+    return dict.fromkeys(LANES, 0) | dict(session.execute(query).all())
 
 
 def _requeue(row: RunRow) -> None:

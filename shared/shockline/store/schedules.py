@@ -24,6 +24,16 @@ def every(session: Session) -> list[ScheduleRow]:
     return list(session.scalars(select(ScheduleRow).order_by(ScheduleRow.name)))
 
 
+def is_taken(session: Session, name: str) -> bool:
+    """Whether anything has this name, as a schedule or as a dataset."""
+    rows = (
+        session.get(ScheduleRow, name),
+        datasets.publisher_of(session, name),
+        datasets.find(session, name),
+    )
+    return any(rows)
+
+
 def last_run(session: Session, name: str, state: str | None = None) -> RunRow | None:
     """By order of submission, so a slow older run never counts as the latest."""
     query = select(RunRow).where(RunRow.schedule == name)

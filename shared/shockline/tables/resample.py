@@ -5,6 +5,7 @@ from typing import Literal
 
 import pandas as pd
 
+from shockline.methods.common import Mask
 from shockline.tables.periods import PERIODS_PER_YEAR, Frequency, calendar, period_starts
 
 Aggregate = Literal["sum", "mean", "last", "gertler_karadi"]
@@ -24,7 +25,7 @@ class Aggregated:
 
 def aggregate(
     values: "pd.Series[float]",
-    kept: "pd.Series[bool]",
+    kept: Mask,
     source: Frequency,
     target: Frequency,
     rule: Aggregate,
@@ -36,7 +37,7 @@ def aggregate(
     """
     observed = values.index[values.notna()]
     periods = calendar(observed[0], observed[-1], target)
-    rows = values[kept.to_numpy()]
+    rows = values[kept]
     groups = rows.groupby(period_starts(pd.DatetimeIndex(rows.index), target))
     present = groups.count().reindex(periods, fill_value=0)
     listed = groups.size().reindex(periods, fill_value=0)

@@ -1,0 +1,115 @@
+"""Claim a run and execute it: the same function in both modes."""
+
+import os
+import socket
+import time
+from collections.abc import Callable
+from dataclasses import asdict
+
+import structlog
+from sqlalchemy import ColumnElement
+from sqlalchemy.orm import Session
+from tenacity import Retrying, retry_if_exception_type, stop_after_delay, wait_exponential
+
+from shockline import analyses
+from shockline.errors import Notice, ShocklineError
+from shockline.jobs.service import Service
+from shockline.jobs.submission import load_inputs
+from shockline.methods.common import Progress
+from shockline.specs import parse_spec
+from shockline.store import datasets, queue, runs
+from shockline.store.blobs import pack_draws, pack_frame
+from shockline.store.database import UNAVAILABLE
+from shockline_worker.lease import ClaimLost, Lease
+
+_SIMULATED = Notice("simulated_data", "This run read simulated data. Its numbers are not real.")
+
+log = structlog.get_logger()
+
+
+def worker_name(pid: int | None = None) -> str:
+    return f"{socket.gethostname()}:{pid or os.getpid()}"
+
+
+def execute_next(service: Service, which: ColumnElement[bool]) -> bool:
+    """Execute the oldest queued run among `which`, and say whether there was one."""
+    try:
+        with service.database.write() as session:
+            claim = queue.claim(session, which, worker_name(), service.settings.lease_seconds)
+        if claim is None:
+            return False
+        with structlog.contextvars.bound_contextvars(run_id=claim.run_id):
+            _execute(service, claim)
+    except UNAVAILABLE as error:
+        # Whatever was claimed goes back to the queue when its lease runs out.
+        log.warning("database_unavailable", error=type(error).__name__)
+        return False
+    return True
+
+
+def _execute(service: Service, claim: queue.Claim) -> None:
+    log.info("run_started")
+    started = time.monotonic()
+    with Lease(service, claim) as lease:
+        try:
+            outcome = _compute(service, claim, lease.progress)
+            stored = _write(service, lambda session: queue.succeed(session, claim, outcome))
+            state = "succeeded"
+        except ClaimLost:
+            stored = False
+        except UNAVAILABLE:
+            raise
+        except Exception as cause:
+            error = _explained(cause)
+            stored = _write(service, lambda session: queue.fail(session, claim, error))
+            state = "failed"
+    seconds = round(time.monotonic() - started, 3)
+    log.info(f"run_{state}" if stored else "run_abandoned", seconds=seconds)
+
+
+def _compute(service: Service, claim: queue.Claim, progress: Progress) -> queue.Outcome:
+    with service.database.read() as session:
+        run = runs.describe(runs.get(session, claim.run_id))
+    spec = parse_spec(run.spec)
+    inputs = load_inputs(service, run.inputs, run.inputs)
+    planned = analyses.plan(spec, {name: one.table for name, one in inputs.items()})
+    result = analyses.execute(planned, run.seed, progress)
+    tables = {name: pack_frame(frame) for name, frame in result.tables.items()}
+    if result.draws:
+        tables[runs.DRAWS] = pack_draws(result.draws)
+    if spec.publish and (result.dated is None or result.dated.frame.empty):
+        raise ShocklineError("The run has no dated output to publish.", field="publish")
+    return queue.Outcome(
+        sample=asdict(result.sample),
+        diagnostics=result.diagnostics,
+        warnings=[asdict(one) for one in [_SIMULATED] * run.simulated + list(result.warnings)],
+        tables=tables,
+        publication=datasets.pack(result.dated) if spec.publish and result.dated else None,
+    )
+
+
+def _write(service: Service, change: Callable[[Session], bool]) -> bool:
+    """Ride out a short outage. The fence makes a repeat of a committed write do nothing."""
+
+    def attempt() -> bool:
+        with service.database.write() as session:
+            return change(session)
+
+    return Retrying(
+        retry=retry_if_exception_type(UNAVAILABLE),
+        stop=stop_after_delay(service.settings.lease_seconds),
+        wait=wait_exponential(0.1, max=2),
+        reraise=True,
+    )(attempt)
+
+
+def _explained(cause: Exception) -> ShocklineError:
+    if isinstance(cause, ShocklineError):
+        return cause
+    if isinstance(cause, MemoryError):
+        return ShocklineError("The run ran out of memory. Use fewer draws.", code="out_of_memory")
+    log.error("run_crashed", exc_info=cause)
+    return ShocklineError(
+        f"A fault in Shockline ({type(cause).__name__}). The worker's log has it under the run id.",
+        code="internal_error",
+    )

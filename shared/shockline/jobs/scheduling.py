@@ -1,0 +1,128 @@
+"""Firing schedules.
+
+A schedule compares the vintages that exist with those it last read, rather than listening for
+uploads. So no change is missed, and any number of changes during downtime fire it once.
+"""
+
+import structlog
+
+from shockline import resources
+from shockline.errors import InputError, ShocklineError
+from shockline.jobs.service import Service
+from shockline.jobs.submission import announce, checked_run, load_inputs
+from shockline.specs import parse_spec
+from shockline.specs.schedule import ScheduleSpec, next_fire
+from shockline.store import datasets, queue, runs, schedules
+from shockline.store.database import UNAVAILABLE, now
+from shockline.store.models import RunRow, ScheduleRow
+
+_OWNER = "schedule"
+
+log = structlog.get_logger()
+
+
+def save_schedule(
+    service: Service, name: str, schedule: ScheduleSpec
+) -> tuple[resources.Schedule, bool]:
+    """Check the spec against its data, unless a source or another schedule has yet to supply it."""
+    spec = schedule.spec
+    with service.database.read() as session:
+        latest = datasets.latest_numbers(session)
+        promised = {row.publishes for row in schedules.every(session)} | {spec.publish, *latest}
+    if unknown := sorted(spec.datasets() - promised):
+        raise InputError(
+            f"There is no dataset {unknown[0]!r}.", code="unknown_dataset", field="spec"
+        )
+    if all(latest.get(dataset) for dataset in spec.datasets()):
+        checked_run(
+            service.settings, spec, load_inputs(service, spec.datasets(), spec.vintages), _OWNER
+        )
+    with service.database.write() as session:
+        row, created = schedules.save(session, name, schedule)
+        return schedules.describe(session, row), created
+
+
+def fire_due(service: Service) -> list[RunRow]:
+    """Queue a run for each schedule whose time has come, or whose inputs have changed."""
+    with service.database.read() as session:
+        latest = datasets.latest_numbers(session)
+        rows = schedules.every(session)
+    fired = []
+    for row in rows:
+        inputs = _current_inputs(row, latest)
+        changed = inputs != row.last_inputs
+        on_time = row.next_fire is not None and row.next_fire <= now()
+        if row.enabled and (on_time or (row.on_new_vintage and changed)):
+            needed = changed or _needs_retry(service, row)
+            if run := _fire(service, row, inputs, needed=needed):
+                fired.append(run)
+    return fired
+
+
+def fire_now(service: Service, name: str) -> resources.Run:
+    """Run a schedule whether or not its inputs changed."""
+    while True:
+        with service.database.read() as session:
+            row = schedules.get(session, name)
+            inputs = _current_inputs(row, datasets.latest_numbers(session))
+        if run := _record(service, row, inputs, _run_of(service, row, inputs), None):
+            return runs.describe(run)
+
+
+def _current_inputs(row: ScheduleRow, latest: dict[str, int]) -> dict[str, int]:
+    return {name: row.spec["vintages"].get(name, latest.get(name, 0)) for name in row.reads}
+
+
+def _needs_retry(service: Service, row: ScheduleRow) -> bool:
+    with service.database.read() as session:
+        last = schedules.last_run(session, row.name)
+    return row.error is not None or last is None or last.state in ("failed", "cancelled")
+
+
+def _run_of(service: Service, row: ScheduleRow, inputs: dict[str, int]) -> RunRow:
+    if empty := [name for name, vintage in inputs.items() if vintage == 0]:
+        raise InputError(f"Dataset {empty[0]} has no data yet.", code="waiting_for_data")
+    loaded = load_inputs(service, inputs, inputs)
+    run = checked_run(service.settings, parse_spec(row.spec), loaded, _OWNER)
+    run.schedule = row.name
+    return run
+
+
+def _fire(
+    service: Service, row: ScheduleRow, inputs: dict[str, int], *, needed: bool
+) -> RunRow | None:
+    run, error = None, None
+    try:
+        run = _run_of(service, row, inputs) if needed else None
+    except ShocklineError as refusal:
+        error = refusal
+        log.info("schedule_not_run", schedule=row.name, reason=refusal.message)
+    except UNAVAILABLE:
+        raise
+    except Exception:
+        # One broken schedule must not stop the others.
+        log.exception("schedule_crashed", schedule=row.name)
+        error = ShocklineError("The spec could not be checked. See the log.", code="internal_error")
+    return _record(service, row, inputs, run, error)
+
+
+def _record(
+    service: Service,
+    seen: ScheduleRow,
+    inputs: dict[str, int],
+    run: RunRow | None,
+    error: ShocklineError | None,
+) -> RunRow | None:
+    """Store the firing and its run together, unless another scheduler got there first."""
+    with service.database.write() as session:
+        row = schedules.take_turn(session, seen)
+        if row is None:
+            return None
+        row.last_inputs, row.error = inputs, queue.error_of(error) if error else None
+        if row.cron:
+            row.next_fire = next_fire(row.cron, row.timezone, now())
+        if run:
+            session.add(run)
+    if run:
+        announce(service, run)
+    return run

@@ -1,0 +1,106 @@
+"""New vintages from users' files and edits."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+
+from sqlalchemy.orm import Session
+
+from shockline import resources
+from shockline.errors import ConflictError, InputError
+from shockline.jobs.service import Service
+from shockline.store import datasets
+from shockline.store.models import DatasetRow
+from shockline.tables.changes import MergeMode, merge_rows, without_rows
+from shockline.tables.options import ReadOptions
+from shockline.tables.periods import between
+from shockline.tables.read import read_table
+from shockline.tables.table import Table
+
+
+def upload(
+    service: Service,
+    name: str,
+    content: bytes,
+    options: ReadOptions,
+    *,
+    credit: str | None = None,
+    licence: str | None = None,
+) -> resources.Upload:
+    with service.database.read() as session:
+        _check_writable(session, name)
+        previous = datasets.find(session, name)
+    if previous and options.timezone is None:
+        options = options.model_copy(update={"timezone": previous.summary["timezone"]})
+    table = read_table(content, options, service.settings.read_limits)
+    packed = datasets.pack(table)
+    with service.database.write() as session:
+        dataset = datasets.locked(session, name, is_feed=False)
+        dataset.credit, dataset.licence = credit or dataset.credit, licence or dataset.licence
+        return _store(session, dataset, packed, table)
+
+
+def add_rows(
+    service: Service, name: str, content: bytes, options: ReadOptions, mode: MergeMode
+) -> resources.Upload:
+    with service.database.read() as session:
+        summary = datasets.get(session, name).summary
+    own = {"frequency": summary["frequency"], "timezone": summary["timezone"]}
+    for option, value in own.items():
+        if getattr(options, option) not in (None, value):
+            raise InputError(f"Rows take the dataset's {option}, which is {value}.", field=option)
+    rows = read_table(content, options.model_copy(update=own), service.settings.read_limits)
+    return _edit(service, name, lambda table: merge_rows(table, rows, mode, name))
+
+
+def remove_rows(service: Service, name: str, date: str) -> resources.Upload:
+    def edit(table: Table) -> Table:
+        return without_rows(table, between(table.dates, table.frequency, date, date))
+
+    return _edit(service, name, edit)
+
+
+def remove_dataset(service: Service, name: str) -> None:
+    with service.database.write() as session:
+        _check_not_demo(session, name)
+        datasets.remove(session, name)
+
+
+def _edit(service: Service, name: str, edit: Callable[[Table], Table]) -> resources.Upload:
+    """Edit outside any transaction, and start again if another writer came between."""
+    while True:
+        with service.database.read() as session:
+            _check_writable(session, name)
+            base = datasets.get(session, name)
+            content = base.content
+        table = edit(datasets.unpack(base.summary, content))
+        if len(table.frame) > service.settings.max_rows:
+            raise InputError(
+                f"{name} would pass the limit of {service.settings.max_rows:,} rows.",
+                code="too_large",
+            )
+        packed = datasets.pack(table)
+        with service.database.write() as session:
+            dataset = datasets.locked(session, name, is_feed=False)
+            if dataset.latest == base.vintage:
+                return _store(session, dataset, packed, table)
+
+
+def _store(
+    session: Session, dataset: DatasetRow, packed: datasets.Packed, table: Table
+) -> resources.Upload:
+    row, changed = datasets.add_vintage(session, dataset, packed)
+    warnings = [asdict(warning) for warning in table.warnings]
+    return resources.Upload.model_validate(
+        datasets.describe(row).model_dump() | {"changed": changed, "warnings": warnings}
+    )
+
+
+def _check_writable(session: Session, name: str) -> None:
+    datasets.check_kind(session, name, is_feed=False)
+    _check_not_demo(session, name)
+
+
+def _check_not_demo(session: Session, name: str) -> None:
+    latest = datasets.find(session, name)
+    if latest and latest.simulated and latest.run is None:
+        raise ConflictError(f"{name} is built-in simulated data and cannot be changed.")
