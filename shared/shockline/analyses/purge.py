@@ -1,7 +1,189 @@
-from shockline.analyses.inputs import Inputs
-from shockline.analyses.result import Plan
+"""The `purge` run: a surprise, less what forecasts and other controls explain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shockline.analyses.events.design import (
+    Design,
+    Terms,
+    build_design,
+    coefficient_rows,
+    fit_summary,
+    fit_warnings,
+    join_terms,
+)
+from shockline.analyses.events.forecasts import forecast_terms
+from shockline.analyses.events.occasions import Occasions, by_month, load_occasions
+from shockline.analyses.events.predictors import predictor_terms
+from shockline.analyses.inputs import Inputs, blame, excluded
+from shockline.analyses.result import Cost, Plan, Result, SampleUsed
+from shockline.errors import EstimationError, InputError, Notice
+from shockline.methods.common import Mask, Progress
+from shockline.methods.instruments.autoregression import complete_history, remove_own_lags
+from shockline.methods.regression import Regression, independent_columns, lagged, regress
+from shockline.specs.common import SeriesOptions
+from shockline.specs.predictors import PredictorOptions
 from shockline.specs.purge import PurgeSpec
+from shockline.tables.periods import name_dates, period_starts
+from shockline.tables.table import Table
+
+_SUBJECT = "The regression"
+# The rule of thumb for a regression whose residuals are more than its estimation error.
+_ROWS_PER_COEFFICIENT = 3
+
+
+@dataclass(frozen=True)
+class _Months:
+    """The monthly `frame`, the months that are `announced`, and those that are `partial`."""
+
+    frame: pd.DataFrame
+    announced: Mask
+    partial: pd.DatetimeIndex
 
 
 def plan(spec: PurgeSpec, inputs: Inputs) -> Plan:
-    raise NotImplementedError
+    with blame("surprise"):
+        occasions = load_occasions(inputs, spec, spec.surprise, spec.frequency, spec.forecasts)
+    terms = _terms(spec, inputs, occasions)
+    with blame("sample"):
+        design = build_design(occasions, occasions.announced, terms, _SUBJECT)
+    if spec.autoregression:
+        _check_history(spec, _months(spec, occasions, _split(occasions, design, design.outcome)))
+
+    def execute(rng: np.random.Generator, progress: Progress) -> Result:
+        return _result(spec, occasions, design)
+
+    cells = design.regressors.size
+    return Plan(execute, Cost(0.1 + 1e-8 * cells * len(design.terms), 64.0 * cells))
+
+
+def _terms(spec: PurgeSpec, inputs: Inputs, occasions: Occasions) -> Terms:
+    parts = []
+    if spec.forecasts:
+        with blame("forecasts"):
+            parts.append(forecast_terms(inputs, spec.forecasts, occasions))
+    if spec.policy_rate:
+        with blame("policy_rate"):
+            parts += _rate_decision(inputs, spec.policy_rate, occasions)
+    for position, control in enumerate(spec.controls):
+        with blame(f"controls.{position}"):
+            parts.append(predictor_terms(inputs, control, occasions))
+    return join_terms(parts, "controls")
+
+
+def _rate_decision(inputs: Inputs, rate: SeriesOptions, occasions: Occasions) -> list[Terms]:
+    level = PredictorOptions(**rate.model_dump(), lag=1)
+    update = {"name": f"{rate.label}_change", "transform": "diff", "lag": 0, "max_age_days": 0}
+    change = predictor_terms(inputs, level.model_copy(update=update), occasions)
+    # The change is the decision itself, and is meant to be of the same period.
+    warnings = tuple(notice for notice in change.warnings if notice.code != "not_predetermined")
+    return [predictor_terms(inputs, level, occasions), Terms(change.columns, warnings)]
+
+
+def _split(occasions: Occasions, design: Design, residuals: np.ndarray) -> pd.DataFrame:
+    """The surprise and its two parts, which are 0 in a month without an announcement."""
+    policy = np.where(occasions.announced, np.nan, 0.0)
+    policy[design.used] = residuals
+    columns = {"surprise": occasions.values, "mp": policy, "information": occasions.values - policy}
+    return pd.DataFrame(columns, index=occasions.dates)
+
+
+def _months(spec: PurgeSpec, occasions: Occasions, parts: pd.DataFrame) -> _Months:
+    if occasions.frequency == "monthly":
+        return _Months(parts, occasions.announced, occasions.dates[:0])
+    summed = {
+        str(name): by_month(occasions.dates, column.to_numpy(), spec.surprise)
+        for name, column in parts.items()
+    }
+    frame = pd.concat({name: one.values for name, one in summed.items()}, axis=1, sort=True)
+    months = pd.DatetimeIndex(frame.index)
+    announced = months.isin(period_starts(occasions.dates, "monthly"))
+    frame.loc[excluded(months, "monthly", spec.sample) & ~announced] = np.nan
+    return _Months(frame, announced | (frame["surprise"] != 0).to_numpy(), summed["mp"].partial)
+
+
+def _check_history(spec: PurgeSpec, months: _Months) -> None:
+    lags = spec.autoregression
+    complete = complete_history(months.frame["mp"].to_numpy(), months.announced, lags).sum()
+    if complete < lags + 4:
+        raise InputError(
+            f"Only {complete} months have an announcement and {lags} known months before it, "
+            f"and {lags + 4} are needed. Lower `autoregression` or lengthen the sample.",
+            code="too_few_observations",
+            field="autoregression",
+        )
+
+
+def _result(spec: PurgeSpec, occasions: Occasions, design: Design) -> Result:
+    fit = regress(design.outcome, design.regressors, spec.covariance)
+    parts = _split(occasions, design, fit.residuals)
+    months = _months(spec, occasions, parts)
+    frame = months.frame
+    coefficients = [coefficient_rows(fit, design.terms, regression="controls")]
+    summaries = {"controls": fit_summary(fit, len(design.terms))}
+    warnings = _warnings(spec, occasions, design, fit, months)
+
+    if lags := spec.autoregression:
+        policy = frame["mp"].to_numpy()
+        complete = complete_history(policy, months.announced, lags)
+        if not independent_columns(lagged(policy, lags)[complete]).all():
+            raise EstimationError(
+                "Some lags of the instrument are always 0, as when meetings fall in the same few "
+                "months of each year. Lower `autoregression`.",
+                code="singular_model",
+                field="autoregression",
+            )
+        cleaned = remove_own_lags(policy, months.announced, lags, spec.covariance)
+        frame = frame.assign(mp=cleaned.values)
+        names = [f"mp_lag{lag}" for lag in range(1, lags + 1)]
+        coefficients.append(coefficient_rows(cleaned.fit, names, regression="autoregression"))
+        summaries["autoregression"] = fit_summary(cleaned.fit, lags)
+        if cleaned.approximate.any():
+            dates = name_dates(pd.DatetimeIndex(frame.index[cleaned.approximate]), "monthly")
+            message = (
+                f"In {dates}, some of the {lags} earlier months are unknown. They count as 0, "
+                "and these months do not enter the autoregression's estimate."
+            )
+            warnings.append(Notice("unknown_lags", message))
+
+    dated = Table(frame, "monthly")
+    tables = {
+        "shocks": dated.tidy(),
+        "coefficients": pd.concat(coefficients, ignore_index=True),
+        "regressions": pd.DataFrame([{"regression": k, **row} for k, row in summaries.items()]),
+    }
+    if occasions.frequency == "event":
+        tables["events"] = Table(parts, "event").tidy()
+    sample = SampleUsed.of(occasions.dates[design.used], occasions.frequency)
+    return Result(tables, sample, summaries, tuple(warnings), dated=dated)
+
+
+def _warnings(
+    spec: PurgeSpec, occasions: Occasions, design: Design, fit: Regression, months: _Months
+) -> list[Notice]:
+    warnings = [
+        *occasions.gaps(spec.surprise.label),
+        *design.warnings,
+        *fit_warnings(fit, len(design.terms), _SUBJECT),
+    ]
+    if not months.partial.empty:
+        message = (
+            f"The instrument passes over announcements that have no value in "
+            f"{name_dates(months.partial, 'monthly')}."
+        )
+        warnings.append(Notice("partial_period", message))
+    if occasions.meetings is None and not occasions.announced.all():
+        message = (
+            f"The {np.sum(~occasions.announced)} months whose surprise is exactly 0 are taken to "
+            "have no announcement, and stay 0. Give `meetings` to say which months had one."
+        )
+        warnings.append(Notice("assumed_no_announcement", message))
+    if len(design.outcome) < _ROWS_PER_COEFFICIENT * len(fit.coefficients):
+        message = (
+            f"{len(fit.coefficients)} coefficients on {len(design.outcome)} rows also remove much "
+            "of the policy shock by chance. Use fewer controls or a longer sample."
+        )
+        warnings.append(Notice("many_controls", message))
+    return warnings

@@ -1,7 +1,34 @@
-from typing import Literal
+"""Cleaning a surprise of what the central bank or the market already knew."""
 
-from shockline.specs.common import RunSpec
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from shockline.specs.common import Series
+from shockline.specs.predictors import Forecasts, Predictor, SurpriseRegressionSpec
 
 
-class PurgeSpec(RunSpec):
+class PurgeSpec(SurpriseRegressionSpec):
+    """Split a surprise into a policy instrument and the part that its controls explain."""
+
     kind: Literal["purge"]
+    surprise: Series
+    forecasts: Forecasts | None = None
+    controls: list[Predictor] = Field([], max_length=200)
+    policy_rate: Series | None = Field(
+        None, description="Adds its lagged level and its current change to the controls."
+    )
+    frequency: Literal["event", "monthly"] | None = Field(
+        None, description="Of the regression. Default: monthly only if the surprise is."
+    )
+    autoregression: int = Field(
+        0, ge=0, le=60, description="Own lags to remove from the monthly instrument."
+    )
+
+    @model_validator(mode="after")
+    def _has_something_to_remove(self) -> Self:
+        if not (self.forecasts or self.controls or self.policy_rate or self.autoregression):
+            raise ValueError("give forecasts, controls, policy_rate or autoregression")
+        if self.policy_rate and self.policy_rate.transform:
+            raise ValueError("policy_rate takes no transform: its level and change both enter")
+        return self

@@ -1,0 +1,1 @@
+"""Lining data up with announcements, for the kinds of run that work event by event."""
