@@ -143,7 +143,7 @@ class _Sampler:
         equations = size - len(self.estimator.surprises)
         missing = np.isnan(data.values)
         drawn = missing & periods_read(data.usable, data.lags)[0][:, None]
-        sweep = sweep_seconds(drawn, data.lags, width, equations)
+        sweep = sweep_seconds(drawn, data.lags, equations, width)
         seconds = self._sweeps * sweep + 2e-9 * (periods + width) * width**2
         seconds += count * size * (size - equations) * (3e-6 + 2e-10 * width * self.spec.horizon)
         if self.estimator.marginal_density:

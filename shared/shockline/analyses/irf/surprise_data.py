@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shockline.analyses.inputs import Inputs, excluded
+from shockline.analyses.irf.checks import check_varies
 from shockline.analyses.irf.data import ModelData, model_data
 from shockline.analyses.irf.tables import quantile_bands
 from shockline.errors import InputError, Notice
@@ -58,12 +59,7 @@ def _check_series(
             code="too_few_observations",
             field=field,
         )
-    if np.ptp(series[seen][data.lags :][fitted]) == 0:
-        raise InputError(
-            f"{name} is constant in the sample. Drop it or change the sample.",
-            code="constant_series",
-            field=field,
-        )
+    check_varies(series[seen][data.lags :][fitted], name, field)
     if residual_deviation(series, explained, data.lags) < _DETERMINISTIC * series[seen].std():
         raise InputError(
             f"The lags of {name} predict it exactly. List it under exogenous, or drop it.",

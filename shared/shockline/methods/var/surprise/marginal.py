@@ -42,7 +42,7 @@ def marginal_density(
     half = len(draws.coefficients) // 2
     posterior = _Posterior(model, prior, draws.deviations[:half].mean(axis=0))
     shapes = _shapes_of(draws.precision)
-    scores = np.empty_like(draws.coefficients)
+    scores = np.empty(draws.coefficients.mT.shape)
     for chunk in chunks(len(scores), scores[0].size, stage(progress, 0, 0.1)):
         scores[chunk] = posterior.scores(draws.coefficients[chunk], shapes[chunk])
 
@@ -81,7 +81,7 @@ def log_likelihood(
 
 
 class _Posterior:
-    """The posterior of *shapes* (D, N (N + 1) / 2) of Σ⁻¹ and *scores* (D, K, Ny) of B."""
+    """The posterior of *shapes* (D, N (N + 1) / 2) of Σ⁻¹ and *scores* (D, Ny, K) of B."""
 
     def __init__(self, model: SurpriseModel, prior: Prior, deviations: Floats) -> None:
         self._model = replace(model, rows=model.rows + np.append(deviations, 0.0)[model.cells])
@@ -94,7 +94,7 @@ class _Posterior:
         roots = _roots_of(shapes, self._model.size)
         mean, deviation, turn = self._conditional(roots @ roots.mT)
         theta = self._to_theta @ (coefficients - self._regression.mean)
-        scores: Floats = ((theta @ turn - mean) / deviation) @ turn.mT
+        scores: Floats = turn @ ((turn.mT @ theta.mT - mean) / deviation)
         return scores
 
     def log_kernel(self, shapes: Floats, scores: Floats) -> Floats:
@@ -102,7 +102,7 @@ class _Posterior:
         roots = _roots_of(shapes, self._model.size)
         precision = roots @ roots.mT
         mean, deviation, turn = self._conditional(precision)
-        theta = (mean + deviation * (scores @ turn)) @ turn.mT
+        theta = turn @ (mean + deviation * (turn.mT @ scores))
         likelihood = [
             log_likelihood(self._model, self._missing, *draw)
             for draw in zip(self._regression.coefficients(theta), precision, strict=True)
@@ -112,11 +112,11 @@ class _Posterior:
         return kernel
 
     def _conditional(self, precision: Floats) -> tuple[Floats, Floats, Floats]:
-        """Given Σ⁻¹, θ times the last array has independent entries with this mean and sd."""
-        macro, lengths = slice(self._model.surprises, None), self._regression.lengths[:, None]
+        """Given Σ⁻¹, θ = turn (mean + deviation × independent standard normals)."""
+        macro, lengths = slice(self._model.surprises, None), self._regression.lengths
         strengths, turn = np.linalg.eigh(precision[:, macro, macro])
-        variances = 1 / (1 + lengths**2 * strengths[:, None])
-        signal = self._regression.at_guess.explained @ (precision[:, :, macro] @ turn)
+        variances = 1 / (1 + lengths**2 * strengths[:, :, None])
+        signal = turn.mT @ precision[:, macro] @ self._regression.at_guess.explained
         return variances * lengths * signal, np.sqrt(variances), turn
 
 

@@ -41,7 +41,7 @@ def sample_posterior(
     """Keep `draws` from each chain: every `thin`-th sweep after the first `burn_in`."""
     regression = Regression(model, prior)
     missing = MissingValues(model) if model.drawn.any() else None
-    theta = np.empty((chains * draws, *regression.mean.shape))
+    theta = np.empty((chains * draws, *regression.mean.T.shape))
     precision = np.empty((chains * draws, model.size, model.size))
     deviations = np.empty((chains * draws, model.drawn.sum()))
     for chain, stream in enumerate(rng.spawn(chains)):
@@ -78,7 +78,7 @@ def _noise(
 ) -> Iterator[tuple[Floats, Floats, Floats]]:
     """The random numbers of each sweep, drawn in blocks."""
     size, diagonal = model.size, np.arange(model.size)
-    shape = (prior.design.shape[1], size - model.surprises)
+    shape = (size - model.surprises, prior.design.shape[1])
     degrees = prior.degrees + len(model.rows) - diagonal
     block = max(1, int(_BLOCK_SECONDS / sweep_seconds(model.drawn, model.lags, *shape)))
     for done in range(0, sweeps, block):
@@ -91,7 +91,7 @@ def _noise(
         yield from zip(for_theta, for_missing, bartlett, strict=True)
 
 
-def sweep_seconds(drawn: Mask, lags: int, width: int, equations: int) -> float:
+def sweep_seconds(drawn: Mask, lags: int, equations: int, width: int) -> float:
     """A rough time for one sweep, with `drawn` (T, N) cells and B (`width`, `equations`)."""
     seconds = 3e-5 + 3e-8 * width * equations + 2e-9 * equations**3
     if not drawn.any():
