@@ -123,7 +123,7 @@ def _summed_by_month(events: Occasions, surprise: SeriesOptions) -> Occasions:
 
 def by_month(dates: pd.DatetimeIndex, values: Floats, surprise: SeriesOptions) -> Aggregated:
     """Values of announcements, aggregated by the surprise's rule."""
-    series, every = pd.Series(values, index=dates), pd.Series(True, index=dates)
+    series, every = pd.Series(values, index=dates), np.ones(len(dates), dtype=bool)
     return aggregate(series, every, "event", "monthly", surprise.aggregate or "sum")
 
 

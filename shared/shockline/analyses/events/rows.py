@@ -45,7 +45,7 @@ def load_rows(inputs: Inputs, series: SeriesOptions) -> tuple[Rows, Floats]:
     """The rows that an event or daily series keeps, and its values on them."""
     rows = Rows.of(inputs, dataset_of(series))
     values = inputs.load(series).values.to_numpy(dtype=np.float64)
-    return rows.keep(inputs._kept(series, inputs._column(series.series)).to_numpy()), values
+    return rows.keep(inputs.kept(series)), values
 
 
 def on_clock(dates: pd.DatetimeIndex, zone: str | None, other: str | None) -> pd.DatetimeIndex:
