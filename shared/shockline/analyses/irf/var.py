@@ -158,12 +158,11 @@ class _Run:
         sample = partial(resampling.block_sample, length=self.block_length)
         if self.estimator.bands == "wild_bootstrap":
             sample = partial(resampling.wild_sample)
-        replicator = Replicator(data.values, data.exogenous, data.usable, data.lags)
-        for chunk in chunks(self.replications, data.values.size, progress):
+        replicator = Replicator(fit.coefficients, data.values, data.exogenous, data.usable)
+        for chunk in chunks(self.replications, 2 * data.values.size, progress):
             at = slice(chunk.start + 1, chunk.stop + 1)
             errors, instruments = sample(source, chunk.stop - chunk.start, rng)
-            paths = replicator.simulate(fit.coefficients, errors)
-            coefficients[at], residuals = replicator.refit(paths)
+            coefficients[at], residuals = replicator.replicate(errors)
             record(at, residuals, instruments)
         identified = Identified(self.shocks, np.arange(count), impact, covariance=local)
         return VarDraws(coefficients, covariance, data.lags), identified

@@ -32,8 +32,8 @@ def proxy_moments(
     """
     weights = np.ones(residuals.shape[-2]) if weights is None else weights
     shares = (weights / weights.sum(axis=-1, keepdims=True))[..., None, :]
-    weighted = residuals.swapaxes(-1, -2) * shares
-    mean = weighted.sum(axis=-1, keepdims=True)
+    weighted = np.multiply(residuals.swapaxes(-1, -2), shares, order="C")
+    mean = (shares @ residuals).swapaxes(-1, -2)
     return (
         weighted @ instruments - mean * (shares @ instruments),
         weighted @ residuals - mean * mean.swapaxes(-1, -2),

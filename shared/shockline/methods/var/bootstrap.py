@@ -1,71 +1,115 @@
 """Simulating a VAR from new residuals and estimating it again, many replications at once."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.linalg.lapack import dposv
 
 from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Mask
 
+# One matrix product simulates about this many numbers of each path.
+_LEAP_CELLS = 32
+
 
 class Replicator:
-    """For `values` (T, N), `exogenous` (T, E) and the `usable` (T - P,) rows of the regression.
+    """The VAR with `coefficients` (K, N) on `values` (T, N) and `exogenous` (T, E).
 
-    Periods outside those rows keep their observed values, so the simulation starts afresh after
-    each excluded stretch, as the likelihood does.
+    Periods outside the `usable` (T - P,) rows keep their observed values, so the simulation starts
+    afresh after each excluded stretch, as the likelihood does. Inside this class the regressors
+    run [intercept, exogenous, y_t-P, ..., y_t-1], which makes the lags a window on a path.
     """
 
-    def __init__(self, values: Floats, exogenous: Floats, usable: Mask, lags: int) -> None:
-        self._lags, self._periods = lags, lags + np.flatnonzero(usable)
+    def __init__(
+        self, coefficients: Floats, values: Floats, exogenous: Floats, usable: Mask
+    ) -> None:
+        self._size, self._lags = size, lags = values.shape[1], len(values) - len(usable)
+        self._rows = np.flatnonzero(usable)
+        breaks = np.flatnonzero(np.diff(self._rows) > 1)
+        self._firsts, self._lasts = np.append(0, breaks + 1), np.append(breaks, usable.sum() - 1)
+
         # The normal equations square the condition number; centring keeps it modest.
-        self._centre = values[self._periods].mean(axis=0)
+        fixed = exogenous[lags:][usable]
+        self._centre = values[lags:][usable].mean(axis=0)
+        self._means = np.concatenate([np.tile(self._centre, lags), [0], fixed.mean(axis=0)])
         self._values = np.nan_to_num(values - self._centre)
-        self._exogenous_centre = exogenous[self._periods].mean(axis=0)
-        self._fixed = np.column_stack(
-            [np.ones(len(self._periods)), exogenous[self._periods] - self._exogenous_centre]
-        )
+        self._fixed = np.column_stack([np.ones(len(fixed)), fixed - fixed.mean(axis=0)])
 
-    def simulate(self, coefficients: Floats, residuals: Floats) -> Floats:
-        """Centred paths (D, T, N) under `coefficients` (K, N), from `residuals` (D, R, N)."""
-        count, _, size = residuals.shape
-        lags, shrunk = self._lags, size * self._lags
-        centred = coefficients.copy()
-        centred[shrunk] -= self._shift(coefficients)
-        oldest_first = coefficients[:shrunk].reshape(lags, size, size)[::-1].reshape(shrunk, size)
-        slopes = np.ascontiguousarray(oldest_first.T)
+        shrunk = size * lags
+        oldest_first = np.arange(shrunk).reshape(lags, size)[::-1].ravel()
+        self._order = np.argsort(np.append(np.arange(shrunk, len(coefficients)), oldest_first))
+        self._drift = self._fixed @ coefficients[shrunk:] - self._shift(coefficients)
+        self._leap = _leap(coefficients[oldest_first], max(1, _LEAP_CELLS // size))
 
-        # With replications last, the lags of a period are one contiguous matrix.
-        paths = np.repeat(self._values[:, :, None], count, axis=2)
-        paths[self._periods] = (residuals + self._fixed @ centred[shrunk:]).transpose(1, 2, 0)
-        stacked = paths.reshape(-1, count)
-        for period in self._periods.tolist():
-            paths[period] += slopes @ stacked[(period - lags) * size : period * size]
-        return np.ascontiguousarray(paths.transpose(2, 0, 1))
+    def replicate(self, residuals: Floats) -> tuple[Floats, Floats]:
+        """Coefficients (D, K, N) and residuals (D, R, N) of the data that `residuals` generate."""
+        count, rows, size = residuals.shape
+        free, shrunk = self._fixed.shape[1], size * self._lags
+        width = free + shrunk
+        windows = sliding_window_view(self._simulate(residuals), shrunk + size, axis=1)[:, ::size]
+        picked = self._rows if rows < windows.shape[1] else slice(None)
 
-    def refit(self, paths: Floats) -> tuple[Floats, Floats]:
-        """Coefficients (D, K, N) and residuals (D, R, N) of the centred `paths` (D, T, N)."""
-        count, _, size = paths.shape
-        shrunk, rows = size * self._lags, len(self._periods)
-        width = shrunk + self._fixed.shape[1]
-        # Backwards in time, [y_t, y_t-1, ..., y_t-P] is a window on each path.
-        backwards = paths[:, ::-1].reshape(count, -1)
-        windows = np.lib.stride_tricks.sliding_window_view(backwards, size + shrunk, axis=1)
-        windows = windows[:, ::-size]
-        picked = self._periods - self._lags if rows < windows.shape[1] else slice(None)
-
-        coefficients, residuals = np.empty((count, width, size)), np.empty((count, rows, size))
-        parts = list(chunks(count, rows * (size + width), cells=2**16))
-        buffer = np.empty((parts[0].stop, rows, size + width))
-        buffer[:, :, size + shrunk :] = self._fixed
+        solutions, fitted = np.empty((count, width, size)), np.empty_like(residuals)
+        parts = list(chunks(count, rows * (width + size)))
+        buffer = np.empty((parts[0].stop, rows, width + size))
+        buffer[:, :, :free] = self._fixed
         for part in parts:
             both = buffer[: part.stop - part.start]
-            both[:, :, : size + shrunk] = windows[part][:, picked]
-            gram = both.swapaxes(1, 2) @ both
-            coefficients[part] = np.linalg.solve(gram[:, size:, size:], gram[:, size:, :size])
-            residuals[part] = both[:, :, :size] - both[:, :, size:] @ coefficients[part]
+            both[:, :, free:] = windows[part][:, picked]
+            for gram, solution in zip(self._gram(both), solutions[part], strict=True):
+                _, solution[:], failed = dposv(
+                    gram[:width, :width].T, gram[:width, width:], lower=1
+                )
+                if failed:
+                    raise np.linalg.LinAlgError("a replication has collinear regressors")
+            errors = np.concatenate([-solutions[part], np.tile(np.eye(size), (len(both), 1, 1))], 1)
+            np.matmul(both, errors, out=fitted[part])
+        coefficients = solutions.take(self._order, axis=1)
         coefficients[:, shrunk] += self._shift(coefficients)
-        return coefficients, residuals
+        return coefficients, fitted
+
+    def _simulate(self, residuals: Floats) -> Floats:
+        """Centred paths (D, T N)."""
+        count, size = len(residuals), self._size
+        shrunk, leap = size * self._lags, self._leap.shape[1]
+        paths = np.tile(self._values.ravel(), (count, 1))
+        pushes = (residuals + self._drift).reshape(count, -1)
+        for first, last in zip(self._firsts, self._lasts + 1, strict=True):
+            start = shrunk + self._rows[first] * size
+            stop = start + (last - first) * size
+            paths[:, start:stop] = pushes[:, first * size : last * size]
+            for at in range(start, stop, leap):
+                ahead = min(leap, stop - at)
+                known = paths[:, at - shrunk : at + ahead]
+                paths[:, at : at + ahead] = known @ self._leap[: shrunk + ahead, :ahead]
+        return paths
+
+    def _gram(self, both: Floats) -> Floats:
+        """The upper triangle of W'W, for W = [x_t, y_t] (D, R, K + N).
+
+        Each lag is the one before it moved by a period, so a block equals the block above and to
+        its left but for the first and last period of each unbroken stretch.
+        """
+        size, free, width = self._size, self._fixed.shape[1], both.shape[2]
+        gram = np.zeros((len(both), width, width))
+        gram[:, : free + size] = both[:, :, : free + size].swapaxes(1, 2) @ both
+        gained, lost = both[:, self._lasts, free + size :], both[:, self._firsts, free:-size]
+        edges = np.hstack([gained, lost]).swapaxes(1, 2) @ np.hstack([gained, -lost])
+        lagged = gram[:, free:, free:]
+        for at in range(0, size * self._lags, size):
+            above, below = slice(at, at + size), slice(at + size, at + 2 * size)
+            np.add(lagged[:, above, at:-size], edges[:, above, at:], lagged[:, below, at + size :])
+        return gram
 
     def _shift(self, coefficients: Floats) -> Floats:
         """The intercept of the data less that of the centred data."""
-        means = np.concatenate([np.tile(self._centre, self._lags), [0], self._exogenous_centre])
-        shift: Floats = self._centre - means @ coefficients
+        shift: Floats = self._centre - self._means @ coefficients
         return shift
+
+
+def _leap(slopes: Floats, periods: int) -> Floats:
+    """The map from the lags and the next L pushes ((P + L) N,) to the next L values (L N,)."""
+    shrunk, size = slopes.shape
+    mapping = np.eye(shrunk + periods * size)
+    for at in range(shrunk, len(mapping), size):
+        mapping[:, at : at + size] += mapping[:, at - shrunk : at] @ slopes
+    return mapping[:, shrunk:].copy()
