@@ -36,7 +36,7 @@ class Occasions:
     @property
     def announced(self) -> Mask:
         """Whether there was an announcement. A surprise other than 0 shows that there was."""
-        return np.logical_or(self.first >= 0, self.values != 0)
+        return np.asarray((self.first >= 0) | (self.values != 0))
 
     def gaps(self, label: str) -> list[Notice]:
         """Warnings about the surprise's own missing values."""
@@ -113,7 +113,7 @@ def _summed_by_month(events: Occasions, surprise: SeriesOptions) -> Occasions:
     return Occasions(
         months,
         "monthly",
-        summed.values.to_numpy(dtype=np.float64),
+        np.asarray(summed.values),
         nothing,
         events.meetings,
         first,
@@ -147,9 +147,7 @@ def _months(
                 unscheduled = meetings.dates[flag_on(inputs, skipped, meetings)]
                 left_out = months.isin(period_starts(unscheduled, "monthly"))
         first = _first_in_month(months, meetings.dates)
-    return Occasions(
-        months, "monthly", series.to_numpy(dtype=np.float64), left_out, meetings, first
-    )
+    return Occasions(months, "monthly", np.asarray(series), left_out, meetings, first)
 
 
 def _first_in_month(months: pd.DatetimeIndex, meetings: pd.DatetimeIndex) -> Ints:

@@ -43,7 +43,7 @@ def _earlier_period(
     dates, code = pd.DatetimeIndex(loaded.values.index), PERIOD_CODES[frequency]
     positions = dates.to_period(code).get_indexer(occasions.dates.to_period(code) - lag)
     warnings = loaded.warnings(dates[positions[positions >= 0]])
-    return _taken(loaded.values.to_numpy(dtype=np.float64), positions), warnings
+    return _taken(np.asarray(loaded.values), positions), warnings
 
 
 def _earlier_row(

@@ -44,7 +44,7 @@ def dataset_of(series: SeriesOptions) -> str:
 def load_rows(inputs: Inputs, series: SeriesOptions) -> tuple[Rows, Floats]:
     """The rows that an event or daily series keeps, and its values on them."""
     rows = Rows.of(inputs, dataset_of(series))
-    values = inputs.load(series).values.to_numpy(dtype=np.float64)
+    values = np.asarray(inputs.load(series).values)
     return rows.keep(inputs.kept(series)), values
 
 
@@ -65,7 +65,7 @@ def values_on(inputs: Inputs, series: SeriesOptions, rows: Rows, absent: float =
     own, values = load_rows(inputs, series)
     if own.dataset == rows.dataset:
         by_position = pd.Series(values, index=own.positions)
-        return by_position.reindex(rows.positions, fill_value=absent).to_numpy(dtype=np.float64)
+        return np.asarray(by_position.reindex(rows.positions, fill_value=absent))
     keys, wanted = own.dates.normalize(), rows.dates.normalize()
     if not (own.dates.is_normalized or rows.dates.is_normalized):
         keys, wanted = on_clock(own.dates, own.timezone, rows.timezone), rows.dates
@@ -83,7 +83,7 @@ def values_on(inputs: Inputs, series: SeriesOptions, rows: Rows, absent: float =
                 f'row of {rows.dataset!r}. Give it an "aggregate": sum, mean or last.',
                 code="duplicate_dates",
             )
-    found = joined.reindex(wanted, fill_value=absent).to_numpy(dtype=np.float64)
+    found = np.asarray(joined.reindex(wanted, fill_value=absent))
     shared = wanted[wanted.duplicated() & (np.nan_to_num(found) != 0)]
     if not shared.empty:
         raise InputError(

@@ -1,0 +1,199 @@
+"""The windows of an event study: responses, events and surprises, row by row."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shockline.analyses.events.news import news_on, release_rows, unit_of
+from shockline.analyses.events.rows import (
+    Rows,
+    dataset_of,
+    flag_on,
+    load_rows,
+    require_distinct,
+    values_on,
+)
+from shockline.analyses.inputs import Inputs, blame, selected
+from shockline.errors import InputError, Notice
+from shockline.methods.common import Floats, Ints, Mask
+from shockline.methods.regression import independent_columns
+from shockline.specs.event_study import EventStudySpec, EventType
+from shockline.tables.periods import Frequency, name_dates
+
+LATENT = "latent"
+FEWEST_WINDOWS = 5
+
+
+@dataclass(frozen=True)
+class Windows:
+    """`responses` (window, asset), `happened` (window, event) and `surprises` (window, surprise).
+
+    A surprise is 0 outside the windows of its event, which `owners` (surprise,) gives.
+    `units` (surprise,) is what each was divided by.
+    """
+
+    dates: pd.DatetimeIndex
+    frequency: Frequency
+    timezone: str | None
+    assets: tuple[str, ...]
+    responses: Floats
+    events: tuple[EventType, ...]
+    happened: Mask
+    terms: tuple[str, ...]
+    surprises: Floats
+    owners: Ints
+    units: Floats
+    warnings: tuple[Notice, ...]
+
+    @property
+    def quiet(self) -> Mask:
+        """The control windows."""
+        return np.asarray(~self.happened.any(axis=1))
+
+    def alone(self, event: int) -> Mask:
+        """The windows that hold this event and no other."""
+        return np.asarray(self.happened[:, event] & (self.happened.sum(axis=1) == 1))
+
+    def observed(self, asset: int) -> Mask:
+        return ~np.isnan(self.responses[:, asset])
+
+
+def load_windows(spec: EventStudySpec, inputs: Inputs) -> Windows:
+    require_distinct((response.label for response in spec.responses), "responses")
+    require_distinct((event.name for event in spec.events), "events")
+    terms = tuple(news.label for event in spec.events for news in event.surprises)
+    require_distinct(terms, "events", reserved=[LATENT, "date"])
+    with blame("responses.0"):
+        rows = load_rows(inputs, spec.responses[0])[0]
+    frequency = inputs.frequency_of(spec.responses[0])
+    rows = rows.keep(selected(rows.dates, frequency, spec.sample))
+    responses = np.empty((len(rows.dates), len(spec.responses)))
+    for position, response in enumerate(spec.responses):
+        with blame(f"responses.{position}"):
+            responses[:, position] = values_on(inputs, response, rows)
+    priced = np.count_nonzero(~np.isnan(responses), axis=1) > 0
+    if not priced.any():
+        raise InputError(
+            "No response has a value in the sample.", code="empty_sample", field="sample"
+        )
+
+    warnings: list[Notice] = []
+    flags, columns, units = [], [], []
+    for position, event in enumerate(spec.events):
+        flag, values = _event(inputs, event, rows, priced, f"events.{position}")
+        warnings += _unmatched(inputs, event, rows, flag, priced, spec)
+        for index, news in enumerate(event.surprises):
+            with blame(f"events.{position}.surprises.{index}"):
+                units.append(unit_of(news, values[index][flag]))
+            columns.append(np.where(flag, values[index] / units[-1], 0.0))
+        flags.append(flag)
+    happened = np.column_stack(flags)
+    surprises = np.array(columns).reshape(len(terms), len(priced)).T
+
+    unmeasured = np.isnan(surprises).any(axis=1) & priced
+    if unmeasured.any():
+        message = (
+            f"{unmeasured.sum()} event windows lack a surprise and are left out: "
+            f"{name_dates(rows.dates[unmeasured], frequency)}."
+        )
+        warnings.append(Notice("missing_surprise", message))
+    kept = priced & ~unmeasured
+    if spec.control_windows:
+        quiet = kept & ~happened.any(axis=1)
+        with blame("control_windows"):
+            kept[quiet] = flag_on(inputs, spec.control_windows, rows.keep(quiet))
+    windows = Windows(
+        rows.dates[kept],
+        frequency,
+        rows.timezone,
+        tuple(response.label for response in spec.responses),
+        responses[kept],
+        tuple(spec.events),
+        happened[kept],
+        terms,
+        surprises[kept],
+        np.repeat(np.arange(len(flags)), [len(event.surprises) for event in spec.events]),
+        np.array(units),
+        tuple(warnings),
+    )
+    _check_variation(windows)
+    return windows
+
+
+def _event(
+    inputs: Inputs, event: EventType, rows: Rows, priced: Mask, field: str
+) -> tuple[Mask, list[Floats]]:
+    """Which rows hold the event, and its surprises in their own units."""
+    flag, values = np.zeros(len(priced), dtype=bool), []
+    for index, news in enumerate(event.surprises):
+        with blame(f"{field}.surprises.{index}"):
+            surprise, released = news_on(inputs, news, rows)
+        flag |= released
+        values.append(surprise)
+    if event.flag:
+        flag = np.zeros_like(flag)
+        with blame(f"{field}.flag"):
+            flag[priced] = flag_on(inputs, event.flag, rows.keep(priced))
+    elif not event.surprises:
+        raise InputError(f"Give event {event.name!r} a flag or a surprise.", field=field)
+    if not event.surprises and not event.latent:
+        raise InputError(
+            f"Event {event.name!r} has neither surprises nor latent news. To set its windows "
+            "aside, use `unless` on the first response.",
+            field=field,
+        )
+    return flag, values
+
+
+def _unmatched(
+    inputs: Inputs, event: EventType, rows: Rows, flag: Mask, priced: Mask, spec: EventStudySpec
+) -> list[Notice]:
+    """Warn about events of the sample that meet no window with a response."""
+    if event.flag:
+        listed, values = load_rows(inputs, event.flag)
+        listed = listed.keep(np.nan_to_num(values) != 0)
+    else:
+        listed = release_rows(inputs, event.surprises[0])
+    days, span = listed.dates.normalize(), rows.dates[priced].normalize()
+    inside = selected(listed.dates, "event", spec.sample) & (days >= span[0]) & (days <= span[-1])
+    lost = listed.dates[inside & ~days.isin(rows.dates[flag & priced].normalize())]
+    if lost.empty:
+        return []
+    message = (
+        f"Event {event.name!r} meets no response in {dataset_of(spec.responses[0])!r} on "
+        f"{name_dates(lost, 'event')}, so those dates are left out."
+    )
+    return [Notice("missing_response", message)]
+
+
+def _check_variation(windows: Windows) -> None:
+    for event, kind in enumerate(windows.events):
+        for asset, name in enumerate(windows.assets):
+            rows = windows.happened[:, event] & windows.observed(asset)
+            needed = FEWEST_WINDOWS + len(kind.surprises)
+            if rows.sum() < needed:
+                raise InputError(
+                    f"Event {kind.name!r} has {rows.sum()} windows with its surprises and a value "
+                    f"of {name}, and {needed} are needed. Check the flag, the dates and the "
+                    "datasets' time zones.",
+                    code="too_few_observations",
+                    field=f"events.{event}",
+                )
+    for asset, name in enumerate(windows.assets):
+        rows = windows.observed(asset) & ~windows.quiet
+        if not windows.responses[rows, asset].any():
+            raise InputError(
+                f"{name} is 0 in every event window.",
+                code="constant_series",
+                field=f"responses.{asset}",
+            )
+        independent = independent_columns(windows.surprises[rows], intercept=False)
+        if not independent.all() or rows.sum() <= len(windows.terms):
+            culprit = int(np.argmin(independent))
+            raise InputError(
+                f"Where {name} has values, the surprise {windows.terms[culprit]} is always 0 or a "
+                "combination of the others. Drop it.",
+                code="collinear_series",
+                field=f"events.{windows.owners[culprit]}.surprises",
+            )

@@ -1,0 +1,31 @@
+"""The news in a data release."""
+
+from typing import Annotated, Any
+
+from pydantic import Discriminator, Field, Tag
+
+from shockline.specs.common import Label, Model, Series
+
+
+class Release(Model):
+    """Released less expected, in standard deviations of that difference."""
+
+    name: Label | None = Field(None, description="Default: the released column's.")
+    released: Series
+    expected: Series
+    standardize: bool = Field(True, description="False keeps the release's own unit.")
+
+    @property
+    def label(self) -> str:
+        return self.name or self.released.label
+
+
+def _form(news: Any) -> str:
+    keys = news if isinstance(news, dict) else ()
+    paired = isinstance(news, Release) or "released" in keys or "expected" in keys
+    return "a release" if paired else "a series"
+
+
+News = Annotated[
+    Annotated[Series, Tag("a series")] | Annotated[Release, Tag("a release")], Discriminator(_form)
+]
