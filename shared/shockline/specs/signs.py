@@ -128,7 +128,7 @@ class SignIdentification(Model):
         "on impact. Default: the surprises, or all variables where there are none.",
     )
     narrative: list[NarrativeRestriction] = Field([], max_length=100)
-    instruments: list[InstrumentRestriction] = Field([], max_length=20)
+    instruments: list[InstrumentRestriction] = Field([], max_length=10)
     exogenous_instruments: bool = Field(
         False, description="The instruments relate to only as many shocks as there are instruments."
     )

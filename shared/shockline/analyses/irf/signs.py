@@ -1,44 +1,301 @@
-"""Identification by sign restrictions."""
+"""Identification by sign, size, zero, narrative and instrument restrictions."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
 from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.data import ModelData
 from shockline.analyses.irf.identified import Identified, Identifier
-from shockline.errors import InputError
-from shockline.methods.common import Progress
-from shockline.methods.identification.arcs import admissible_arcs, draw_on_arcs
-from shockline.methods.identification.restrictions import ShockRestrictions, block_basis
+from shockline.analyses.irf.proxy import WEAK_F, Instruments, place_instruments
+from shockline.analyses.irf.sign_scheme import NamedScheme, named_scheme
+from shockline.analyses.irf.tables import Columns, band_names
+from shockline.analyses.result import Cost, SampleUsed
+from shockline.errors import EstimationError, InputError, Notice
+from shockline.methods.common import Floats, Progress, stage
+from shockline.methods.identification.proxy import first_stages
+from shockline.methods.identification.signs.cones import count_faces
+from shockline.methods.identification.signs.restrictions import Restrictions, restrictions_at
+from shockline.methods.identification.signs.robust import (
+    identified_sets,
+    robust_regions,
+    search_for,
+)
+from shockline.methods.identification.signs.rotations import failures
+from shockline.methods.identification.signs.sampler import (
+    Admissible,
+    draw_admissible,
+    effective_number,
+)
+from shockline.methods.identification.signs.scheme import Observations, Scheme
 from shockline.methods.var.model import VarDraws
+from shockline.methods.var.shocks import combined_residuals
+from shockline.specs.identification import ProxyIdentification, ProxyShock
 from shockline.specs.irf import IrfSpec
 from shockline.specs.signs import SignIdentification
+
+# A band's tail of 5% then rests on about ten draws.
+FEW_DRAWS = 200
+_MOSTLY = 0.9
 
 
 def sign_identifier(
     spec: IrfSpec, signs: SignIdentification, data: ModelData, inputs: Inputs, surprises: int
 ) -> Identifier:
-    names = signs.block or data.names[: surprises or None]
-    block = np.array([data.position(name, "identification.block") for name in names])
-    if len(block) != 2:
-        raise InputError("The block must hold two variables.", field="identification.block")
-    patterns = [
-        (
-            [data.position(name, f"identification.shocks.{shock}") for name in responses],
-            np.array([1.0 if one[0].sign == "+" else -1.0 for one in responses.values()]),
+    """Rotations act on `signs.block`, else on the first `surprises` variables, else on all."""
+    named = named_scheme(spec, signs, data, surprises)
+    weighted = named.scheme.has_zeros or bool(signs.narrative)
+    if weighted and signs.rotation_prior == "conditional":
+        raise InputError(
+            "The weights of zero and narrative restrictions are defined for the joint prior. "
+            'Leave `rotation_prior` out, or make it "joint".',
+            field="identification.rotation_prior",
         )
-        for shock, responses in signs.shocks.items()
+    if signs.robust and spec.normalize:
+        raise InputError(
+            "Robust bounds are for shocks of one standard deviation. `normalize` divides by an "
+            "impact that admissible rotations can bring arbitrarily near zero, which makes the "
+            "bounds infinite. Leave out `normalize` or `robust`.",
+            code="robust_with_normalize",
+            field="identification.robust",
+        )
+    joint = weighted or signs.rotation_prior == "joint"
+    run = _SignRun(spec, signs, data, named, _instruments(spec, signs, data, inputs), joint)
+    return Identifier(tuple(signs.shocks), run.identify, _cost(spec, signs, data, named.scheme))
+
+
+@dataclass(frozen=True)
+class _SignRun:
+    spec: IrfSpec
+    signs: SignIdentification
+    data: ModelData
+    named: NamedScheme
+    instruments: Instruments | None
+    joint: bool
+
+    def identify(self, draws: VarDraws, rng: np.random.Generator, progress: Progress) -> Identified:
+        signs, scheme, instruments = self.signs, self.named.scheme, self.instruments
+        placed = (instruments.values, instruments.rows) if instruments else (None, None)
+        observed = Observations(self.data.values, self.data.exogenous, *placed)
+        sampled = 0.4 if signs.robust else 1
+        restrictions = restrictions_at(scheme, draws, observed, rng, stage(progress, 0, 0.1))
+        admissible = draw_admissible(
+            restrictions,
+            draws,
+            rng,
+            joint=self.joint,
+            most_tries=signs.max_rotations,
+            progress=stage(progress, 0.1, sampled),
+        )
+        if not len(admissible.source):
+            raise self._nothing_accepted(restrictions, admissible, rng)
+
+        diagnostics, warnings = self._assess(admissible, len(draws.covariance))
+        if instruments:
+            dates = self.data.dates[self.data.lags :][instruments.rows]
+            diagnostics["identification_sample"] = asdict(SampleUsed.of(dates, self.data.frequency))
+            warnings += [*instruments.warnings, *self._weak_instruments(instruments, draws)]
+        columns: Columns = {}
+        if signs.robust:
+            within = stage(progress, sampled, 1)
+            columns, found, caveats = self._robust(restrictions, draws, admissible, rng, within)
+            diagnostics, warnings = diagnostics | found, warnings + caveats
+        impact = self._impact(restrictions, admissible)
+        return Identified(
+            tuple(signs.shocks), admissible.source, impact, diagnostics, tuple(warnings), columns
+        )
+
+    @property
+    def _as_listed(self) -> list[int]:
+        return [self.named.names.index(name) for name in self.signs.shocks]
+
+    def _impact(self, restrictions: Restrictions, admissible: Admissible) -> Floats:
+        impact = restrictions.basis[admissible.source] @ admissible.columns.swapaxes(1, 2)
+        for position, shock in enumerate(restrictions.scheme.shocks):
+            still = [t.index for t in shock.zeros if t.kind == "response" and t.horizon == 0]
+            impact[:, still, position] = 0  # Exactly, whatever the rounding.
+        return impact[:, :, self._as_listed]
+
+    def _assess(self, admissible: Admissible, count: int) -> tuple[dict[str, Any], list[Notice]]:
+        accepted, effective = len(admissible.source), admissible.effective_draws
+        reduced_forms = min(effective_number(np.bincount(admissible.source)), effective)
+        diagnostics = {
+            "rotation_prior": "joint" if self.joint else "conditional",
+            "rotation_sampler": "rejection" if admissible.tried else "exact",
+            "rotations_tried": admissible.tried or None,
+            "acceptance_rate": admissible.acceptance_rate,
+            "accepted_draws": accepted,
+            "effective_draws": effective,
+            "effective_reduced_form_draws": reduced_forms,
+        }
+        warnings = list(self.named.warnings)
+        cure = "Raise the estimator's `draws`" + (
+            " or `max_rotations`." if admissible.tried else "."
+        )
+        if reduced_forms < min(FEW_DRAWS, count / 4):
+            message = (
+                f"After the restrictions, the {count:,} posterior draws are worth about "
+                f"{reduced_forms:.0f}, so the bands are imprecise. {cure}"
+            )
+            warnings.append(Notice("few_effective_draws", message))
+        if accepted < _MOSTLY * count and not (self.joint and admissible.tried):
+            why = (
+                f"was found in {self.signs.max_rotations:,} tries" if admissible.tried else "exists"
+            )
+            message = (
+                f"No admissible rotation {why} for {count - accepted:,} of the {count:,} posterior "
+                "draws, which are left out. The data may disagree with the restrictions."
+            )
+            warnings.append(Notice("draws_without_rotation", message))
+        if admissible.unresolved > 1 - _MOSTLY:
+            message = (
+                f"In {admissible.unresolved:.0%} of the posterior the narrative is so unlikely "
+                "beforehand that its weight cannot be simulated well. Use fewer contributions."
+            )
+            warnings.append(Notice("imprecise_narrative_weights", message))
+        return diagnostics, warnings
+
+    def _weak_instruments(self, instruments: Instruments, draws: VarDraws) -> list[Notice]:
+        """Exogenous instruments set the span of the shocks, so a weak one leaves it uncertain."""
+        if not self.signs.exogenous_instruments:
+            return []
+        mean = VarDraws(
+            draws.coefficients.mean(axis=0, keepdims=True),
+            draws.covariance[:1],
+            draws.lags,
+            None if draws.imputed is None else draws.imputed.mean(axis=0, keepdims=True),
+        )
+        identity = np.eye(len(self.data.names))[None]
+        every = combined_residuals(mean, self.data.values, self.data.exogenous, identity)
+        residuals = every[0][:, instruments.rows].T
+        stages = first_stages(residuals, instruments.values, instruments.indicator)
+        variable = self.data.names[instruments.indicator]
+        return [
+            Notice(
+                "weak_instrument",
+                f"The instrument {name}, given those before it, is weak for {variable}: its "
+                f"first-stage F is {first.f:.1f} (robust {first.robust_f:.1f}), against a usual "
+                f"minimum of {WEAK_F:.0f}. The shocks may lie outside the span that it suggests.",
+            )
+            for name, first in zip(instruments.names, stages, strict=True)
+            if min(first.f, first.robust_f) < WEAK_F
+        ]
+
+    def _robust(
+        self,
+        restrictions: Restrictions,
+        draws: VarDraws,
+        admissible: Admissible,
+        rng: np.random.Generator,
+        progress: Progress,
+    ) -> tuple[Columns, dict[str, Any], list[Notice]]:
+        sets = identified_sets(
+            restrictions,
+            draws,
+            admissible,
+            rng,
+            horizon=self.spec.horizon,
+            rotations=self.signs.robust_rotations,
+            most_tries=self.signs.max_rotations,
+            progress=stage(progress, 0, 0.8),
+        )
+        columns = {"mean_lower": sets.lower.mean(axis=0), "mean_upper": sets.upper.mean(axis=0)}
+        regions = robust_regions(sets.lower, sets.upper, self.spec.levels, stage(progress, 0.8, 1))
+        for level, region in zip(self.spec.levels, regions, strict=True):
+            columns |= {
+                f"robust_{n}": end for n, end in zip(band_names(level), region, strict=True)
+            }
+        diagnostics = {
+            "robust_bounds": "exact" if sets.rotations is None else "approximate",
+            "robust_draws": len(sets.source),
+        }
+        warnings = []
+        if sets.rotations is not None:
+            diagnostics["robust_rotations"] = typical = int(np.median(sets.rotations))
+            message = (
+                f"The robust bounds are the extremes over about {typical:,} admissible rotations "
+                "for each draw, so they are too narrow. Raise `robust_rotations` and "
+                "`max_rotations` until they stop widening."
+            )
+            warnings.append(Notice("approximate_robust_bounds", message))
+        listed = {name: column[self._as_listed] for name, column in columns.items()}
+        return listed, diagnostics, warnings
+
+    def _nothing_accepted(
+        self, restrictions: Restrictions, admissible: Admissible, rng: np.random.Generator
+    ) -> EstimationError:
+        failed = failures(restrictions, rng)
+        # A shock that fails on its own is the cause, even if another has a harder restriction.
+        shock = max(
+            range(len(failed.each)), key=lambda j: (failed.any[j] == 1, failed.each[j].max())
+        )
+        worst = int(failed.each[shock].argmax())
+        origin = self.named.origins[shock][worst]
+        found = f"None of {admissible.tried:,} rotations" if admissible.tried else "No rotation"
+        together = (
+            " Each shock's restrictions can hold alone, but not for shocks that are uncorrelated."
+            if len(failed.each) > 1 and failed.any.max() < 0.99
+            else ""
+        )
+        return EstimationError(
+            f"{found} satisfies all restrictions. The one that fails most, in "
+            f"{failed.each[shock][worst]:.0%} of rotations, is that {origin.words}.{together} Drop "
+            f"or loosen a restriction{', or raise `max_rotations`' if admissible.tried else ''}.",
+            code="no_admissible_rotation",
+            field=origin.field,
+        )
+
+
+def _instruments(
+    spec: IrfSpec, signs: SignIdentification, data: ModelData, inputs: Inputs
+) -> Instruments | None:
+    """Placed and checked as those of a proxy identification are."""
+    if not signs.instruments:
+        if signs.sample != type(signs.sample)():
+            raise InputError(
+                "This sample applies to instruments, and there are none. To shorten the model's "
+                "sample, use the spec's own `sample`.",
+                field="identification.sample",
+            )
+        return None
+    if len(signs.instruments) > len(data.names):
+        raise InputError(
+            f"Give at most as many instruments as the model has variables ({len(data.names)}).",
+            field="identification.instruments",
+        )
+    shocks = [
+        ProxyShock(name=str(index), instrument=entry.instrument)
+        for index, entry in enumerate(signs.instruments)
     ]
+    proxy = ProxyIdentification(type="proxy", shocks=shocks, sample=signs.sample)
+    try:
+        return place_instruments(spec, proxy, data, inputs)
+    except InputError as error:
+        error.field = error.field and error.field.replace(".shocks.", ".instruments.")
+        raise
 
-    def identify(draws: VarDraws, rng: np.random.Generator, progress: Progress) -> Identified:
-        basis = block_basis(draws.covariance, block)
-        arcs = admissible_arcs(
-            [
-                ShockRestrictions(basis[:, at] * sign[:, None], np.zeros(len(at)), basis[:, :0])
-                for at, sign in patterns
-            ]
-        )
-        source = np.flatnonzero(arcs.share)
-        impact = basis[source] @ draw_on_arcs(arcs, source, rng)
-        return Identified(tuple(signs.shocks), source, impact)
 
-    return Identifier(tuple(signs.shocks), identify)
+def _cost(spec: IrfSpec, signs: SignIdentification, data: ModelData, scheme: Scheme) -> Cost:
+    """For one draw, guessing that a search takes a fiftieth of its cap."""
+    size, dimension, shocks = len(data.names), scheme.dimension, len(scheme.shocks)
+    rows = sum(len(shock.inequalities) + len(shock.zeros) for shock in scheme.shocks)
+    periods = sum(one.last - one.first + 1 for s in scheme.shocks for one in s.contributions)
+    step = 1e-7 + 2e-10 * dimension * size**2 * data.lags
+    one_try = 2e-8 * dimension + 2e-9 * rows
+    seconds = 1e-5 + step * max(target.horizon for target in scheme.targets) + 2e-8 * size**3
+    seconds += 0 if scheme.on_circle else one_try * signs.max_rotations / 50
+    seconds += 1e-5 * size * periods
+    held = 3 * rows * dimension + 20 * rows + 2 * size * (periods + size) + 20 * shocks * dimension
+    if signs.robust:
+        cells, first = size * (spec.horizon + 1), scheme.shocks[0]
+        faces = count_faces(len(first.inequalities), dimension - len(first.zeros))
+        seconds += step * spec.horizon + 2e-7 * shocks * cells
+        match search_for(scheme):
+            case "faces":
+                seconds += faces * (3e-6 + 2e-9 * cells * (rows + dimension))
+            case "sampled":
+                seconds += one_try * signs.max_rotations
+                seconds += 2e-9 * signs.robust_rotations * shocks * cells
+        held += 4 * shocks * cells
+    return Cost(seconds, 8.0 * held)

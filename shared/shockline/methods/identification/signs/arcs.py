@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockline.methods.common import Floats, Ints
-from shockline.methods.identification.restrictions import ShockRestrictions
+from shockline.methods.identification.signs.restrictions import ShockRestrictions
 
 _CIRCLE = 2 * np.pi
 # Opposite restrictions leave a sliver of rounding error between their arcs.
@@ -73,10 +73,33 @@ def _intersection(centre: Floats, reach: Floats) -> tuple[Floats, Floats]:
 
 
 def draw_on_arcs(arcs: Arcs, source: Ints, rng: np.random.Generator) -> Floats:
-    """A uniform admissible rotation (A, 2, S) for each of the draws `source` (A,)."""
+    """A uniform admissible rotation (A, S, 2) for each of the draws `source` (A,)."""
     ends = arcs.length[source].cumsum(axis=1)
     along = rng.random(len(source)) * ends[:, -1]
     arc = (along[:, None] > ends).sum(axis=1)
     left = ends[np.arange(len(source)), arc] - along
     angles = (arcs.start[source, arc] + left)[:, None] + arcs.offset[source, arc]
-    return np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    return np.stack([np.cos(angles), np.sin(angles)], axis=2)
+
+
+def extremes_on_arcs(arcs: Arcs, draws: Ints, responses: Floats) -> tuple[Floats, Floats]:
+    """The least and greatest (A, S, C) of `responses` (A, 2, C) @ q over the arcs of `draws`.
+
+    Each is a sinusoid in the angle, with its extremes at the ends of an arc or at a crest inside.
+    """
+    along, across = responses[:, None, 0], responses[:, None, 1]
+    amplitude = np.sqrt(along**2 + across**2)
+    shape = len(draws), arcs.offset.shape[2], responses.shape[2]
+    lower, upper = np.full(shape, np.inf), np.full(shape, -np.inf)
+    for arc in range(arcs.start.shape[1]):
+        length = arcs.length[draws, arc, None, None]
+        start = (arcs.start[draws, arc, None] + arcs.offset[draws, arc])[:, :, None]
+        ends = [(np.cos(angle), np.sin(angle)) for angle in (start, start + length)]
+        values = [along * cos + across * sin for cos, sin in ends]
+        # No arc exceeds half the circle, so a slope that changes sign marks the only crest.
+        first, last = (across * cos - along * sin for cos, sin in ends)
+        least = np.where((first < 0) & (last > 0), -amplitude, np.minimum(*values))
+        greatest = np.where((first > 0) & (last < 0), amplitude, np.maximum(*values))
+        np.minimum(lower, least, out=lower, where=length > 0)
+        np.maximum(upper, greatest, out=upper, where=length > 0)
+    return lower, upper

@@ -1,0 +1,1 @@
+"""Set identification: signs, sizes, zeros, narratives and instruments."""

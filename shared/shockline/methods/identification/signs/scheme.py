@@ -1,0 +1,100 @@
+"""What is assumed about the shocks, before any draw of the reduced form.
+
+Symbols are those of `methods.var.model`, and:
+
+| symbol | meaning |
+| --- | --- |
+| n | dimension of the space that is rotated |
+| R, Z | inequalities and zeros on one shock |
+| A | admissible rotations |
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from shockline.methods.common import Floats, Mask
+
+
+@dataclass(frozen=True, order=True)
+class Target:
+    """A number that each shock has.
+
+    The `response` of variable `index` at `horizon`, the shock's own `value` in row `index` of the
+    regression, or its covariance with standardised `instrument` number `index`.
+    """
+
+    kind: Literal["response", "value", "instrument"]
+    index: int
+    horizon: int = 0
+
+
+@dataclass(frozen=True)
+class Inequality:
+    """The sum of the targets times their coefficients exceeds `floor`."""
+
+    terms: tuple[tuple[Target, float], ...]
+    floor: float = 0.0
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """A shock's part in the unexpected change of `variable` from row `first` to row `last`."""
+
+    variable: int
+    first: int
+    last: int
+    rank: Literal["largest", "overwhelming", "smallest", "negligible"]
+
+
+@dataclass(frozen=True)
+class Shock:
+    """The first inequality has a floor of 0 or more, so it tells the shock from its negative."""
+
+    inequalities: tuple[Inequality, ...]
+    zeros: tuple[Target, ...] = ()
+    contributions: tuple[Contribution, ...] = ()
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """`shocks` lie in the span of the innovations of the variables `block`.
+
+    Shock j, counted from 1, has at most n - j zeros. With `exogenous_instruments` the span narrows
+    to the part that the instruments are correlated with.
+    """
+
+    shocks: tuple[Shock, ...]
+    block: tuple[int, ...]
+    dimension: int
+    exogenous_instruments: bool = False
+
+    @property
+    def targets(self) -> list[Target]:
+        bounded = {t for shock in self.shocks for one in shock.inequalities for t, _ in one.terms}
+        return sorted(bounded.union(*(shock.zeros for shock in self.shocks)))
+
+    @property
+    def has_zeros(self) -> bool:
+        return any(shock.zeros for shock in self.shocks)
+
+    @property
+    def has_contributions(self) -> bool:
+        return any(shock.contributions for shock in self.shocks)
+
+    @property
+    def on_circle(self) -> bool:
+        """Whether the admissible rotations are arcs."""
+        return self.dimension == 2 and not self.has_zeros and not self.has_contributions
+
+
+@dataclass(frozen=True)
+class Observations:
+    """The model's `values` (T, N) and `exogenous` (T, E).
+
+    `instruments` has a column for each, and a row for each period of `instrument_rows` (T - P,).
+    """
+
+    values: Floats
+    exogenous: Floats
+    instruments: Floats | None = None
+    instrument_rows: Mask | None = None

@@ -1,0 +1,93 @@
+"""The importance weights of Arias, Rubio-Ramírez and Waggoner, in closed form.
+
+Their target is the posterior of the structural parameters θ = (A0, A+), taken over the surface
+z(θ) = 0 of the zeros by its own volume. By the coarea formula that is the unrestricted posterior
+times δ(z) |Dz Dz'|^½. Drawing columns in turn gives δ(z) Π_j |Z_j M_j Z_j'|^½ instead, where Z_j
+holds the zeros of shock j and M_j projects off the earlier columns. The weight is the ratio, and
+the target does not depend on the order of the shocks.
+"""
+
+import numpy as np
+
+from shockline.methods.batches import chunks
+from shockline.methods.common import Floats, Ints, Progress, silent
+from shockline.methods.identification.signs.restrictions import Restrictions
+from shockline.methods.identification.signs.scheme import Target
+from shockline.methods.var.model import VarDraws
+from shockline.methods.var.responses import impulse_responses
+
+
+def log_zero_weights(
+    restrictions: Restrictions,
+    draws: VarDraws,
+    source: Ints,
+    columns: Floats,
+    progress: Progress = silent,
+) -> Floats:
+    """Log weights (A,), up to a constant, of rotations (A, S, n) of the draws `source`."""
+    zeros = [(j, t) for j, shock in enumerate(restrictions.scheme.shocks) for t in shock.zeros]
+    on_responses = np.array([target.kind == "response" for _, target in zeros])
+    owners = np.array([j for j, _ in zeros])
+    responses = [zero for zero in zeros if zero[1].kind == "response"]
+    size, horizon = draws.covariance.shape[1], max(target.horizon for _, target in zeros)
+    cells = size**2 * (horizon + 1 + draws.lags + len(zeros)) + len(zeros) ** 2
+    log_weights = np.zeros(len(source))
+    for chunk in chunks(len(source), cells, progress):
+        at, rotation = source[chunk], columns[chunk]
+        rows = np.concatenate([shock.zeros[at] for shock in restrictions.shocks], axis=1)
+        for j in np.unique(owners):
+            own, earlier = rows[:, owners == j], rotation[:, :j]
+            log_weights[chunk] -= _log_volume(own - own @ earlier.swapaxes(1, 2) @ earlier)
+        if responses:
+            impact = restrictions.basis[at] @ rotation.swapaxes(1, 2)
+            log_weights[chunk] += _log_response_volume(draws.take(at), impact, responses)
+        if not on_responses.all():
+            instruments = rows[:, ~on_responses], owners[~on_responses]
+            log_weights[chunk] += _log_instrument_volume(*instruments, rotation)
+    return log_weights
+
+
+def _log_response_volume(
+    draws: VarDraws, impact: Floats, zeros: list[tuple[int, Target]]
+) -> Floats:
+    """Log |Dz Dz'|^½ for zeros on responses.
+
+    The responses L(x) invert the structural lag polynomial, so the derivative of L_h[i, j] by its
+    matrix at lag l is, but for its sign, the sum over a + b = h - l of L_a[i, :]' L_b[:, j]'. Any
+    complete set of shocks serves for the rows, since a rotation leaves inner products alone.
+    """
+    horizon = max(target.horizon for _, target in zeros)
+    every = np.linalg.cholesky(draws.covariance).astype(float, copy=False)
+    rows = impulse_responses(draws.coefficients, every, draws.lags, horizon)
+    own = impulse_responses(draws.coefficients, impact, draws.lags, horizon)
+    gram = np.zeros((len(impact), len(zeros), len(zeros)))
+    for lag in range(min(horizon, draws.lags) + 1):
+        gradients = np.zeros((len(impact), len(zeros), *every.shape[1:]))
+        for position, (shock, target) in enumerate(zeros):
+            if (steps := target.horizon - lag) >= 0:
+                later = own[:, shock, :, steps::-1].swapaxes(1, 2)
+                gradients[:, position] = rows[:, :, target.index, : steps + 1] @ later
+        flat = gradients.reshape(len(impact), len(zeros), -1)
+        gram += flat @ flat.swapaxes(1, 2)
+    return _half_log_determinant(gram)
+
+
+def _log_instrument_volume(rows: Floats, owners: Ints, columns: Floats) -> Floats:
+    """The same for zeros on instruments, with derivatives by the rotation alone.
+
+    Instruments are no part of θ. This choice gives weight 1 where the zeros identify a point.
+    """
+    across = rows @ columns[:, owners].swapaxes(1, 2)
+    same = owners[:, None] == owners
+    return _half_log_determinant(
+        same * (rows @ rows.swapaxes(1, 2)) - across * across.swapaxes(1, 2)
+    )
+
+
+def _log_volume(vectors: Floats) -> Floats:
+    return _half_log_determinant(vectors @ vectors.swapaxes(1, 2))
+
+
+def _half_log_determinant(gram: Floats) -> Floats:
+    half: Floats = np.linalg.slogdet(gram)[1] / 2
+    return half
