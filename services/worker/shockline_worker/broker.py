@@ -21,7 +21,7 @@ _SOCKET_SECONDS = 3
 log = structlog.get_logger()
 
 
-def _redis_url(settings: Settings) -> str:
+def redis_url(settings: Settings) -> str:
     url = settings.redis_url.get_secret_value() if settings.redis_url else ""
     if settings.embedded or not url.startswith(("redis://", "rediss://")):
         raise InputError(
@@ -32,7 +32,7 @@ def _redis_url(settings: Settings) -> str:
 
 
 def celery_app(settings: Settings) -> Any:
-    app = Celery("shockline", broker=_redis_url(settings), set_as_current=False)
+    app = Celery("shockline", broker=redis_url(settings), set_as_current=False)
     app.conf.update(
         accept_content=["json"],
         task_serializer="json",
@@ -61,7 +61,7 @@ class Broker:
     def __init__(self, settings: Settings) -> None:
         self._app, self._prefix = celery_app(settings), settings.redis_prefix
         self._redis = redis.Redis.from_url(
-            _redis_url(settings),
+            redis_url(settings),
             socket_timeout=_SOCKET_SECONDS,
             socket_connect_timeout=_SOCKET_SECONDS,
             retry=Retry(NoBackoff(), 1),

@@ -9,7 +9,7 @@ import structlog
 from shockline import resources
 from shockline.errors import InputError, ShocklineError
 from shockline.jobs.service import Service
-from shockline.jobs.submission import announce, checked_run, load_inputs
+from shockline.jobs.submission import Caller, announce, check_quota, checked_run, load_inputs
 from shockline.specs import parse_spec
 from shockline.specs.schedule import ScheduleSpec, next_fire
 from shockline.store import datasets, queue, runs, schedules
@@ -59,13 +59,24 @@ def fire_due(service: Service) -> list[RunRow]:
     return fired
 
 
-def fire_now(service: Service, name: str) -> resources.Run:
+def fire_now(service: Service, name: str, caller: Caller) -> resources.Run:
     """Run a schedule whether or not its inputs changed."""
     while True:
         with service.database.read() as session:
             row = schedules.get(session, name)
             inputs = _current_inputs(row, datasets.latest_numbers(session))
-        if run := _record(service, row, inputs, _run_of(service, row, inputs), None):
+            if earlier := runs.repeated(
+                session, RunRow, caller.owner, caller.idempotency_key, name
+            ):
+                return runs.describe(earlier)
+            check_quota(session, service.settings, caller.owner, 1)
+        run = _run_of(service, row, inputs)
+        run.owner, run.idempotency_key, run.request_digest = (
+            caller.owner,
+            caller.idempotency_key,
+            name,
+        )
+        if _record(service, row, inputs, run, None):
             return runs.describe(run)
 
 

@@ -12,7 +12,6 @@ from shockline.store import datasets
 from shockline.store.models import DatasetRow
 from shockline.tables.changes import MergeMode, merge_rows, without_rows
 from shockline.tables.options import ReadOptions
-from shockline.tables.periods import between
 from shockline.tables.read import read_table
 from shockline.tables.table import Table
 
@@ -54,7 +53,7 @@ def add_rows(
 
 def remove_rows(service: Service, name: str, date: str) -> resources.Upload:
     def edit(table: Table) -> Table:
-        return without_rows(table, between(table.dates, table.frequency, date, date))
+        return without_rows(table, table.within(date, date))
 
     return _edit(service, name, edit)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from pydantic import SecretStr
 
-from shockline.errors import InputError
+from shockline.errors import InputError, NotFoundError
 from shockline.settings import Settings
 from shockline.specs import Spec, parse_spec
 from shockline.tables.options import ReadOptions
@@ -56,7 +56,7 @@ def publishers(settings: Settings) -> dict[str, Publisher]:
             "usmpd",
             "US Monetary Policy Event-Study Database (USMPD.xlsx)",
             settings.usmpd_url,
-            "Acosta, Ajello, Bauer, Loria and Miranda-Agrippino; Federal Reserve Bank of San Francisco",
+            "Acosta, Ajello, Bauer, Loria and Miranda-Agrippino; San Francisco Fed",
             columns=_US_COLUMNS,
             frequency="event",
             options=ReadOptions(sheet="Statements", timezone=_NEW_YORK),
@@ -107,6 +107,12 @@ def publishers(settings: Settings) -> dict[str, Publisher]:
         for name, key in settings.ecb_series.items()
     ]
     return {publisher.name: publisher for publisher in every}
+
+
+def publisher_named(settings: Settings, name: str) -> Publisher:
+    if publisher := publishers(settings).get(name):
+        return publisher
+    raise NotFoundError(f"There is no source {name!r}.", code="unknown_source")
 
 
 def polled(settings: Settings) -> list[Publisher]:

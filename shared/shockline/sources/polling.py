@@ -6,10 +6,10 @@ from datetime import timedelta
 import structlog
 from sqlalchemy import select
 
-from shockline.errors import ConflictError, NotFoundError, ShocklineError
+from shockline.errors import ConflictError, ShocklineError
 from shockline.jobs.service import Service
 from shockline.sources import screening
-from shockline.sources.catalog import Publisher, polled, publishers
+from shockline.sources.catalog import Publisher, polled, publisher_named
 from shockline.sources.download import Download, DownloadError, download
 from shockline.store import datasets, queue
 from shockline.store.database import UNAVAILABLE, lock, now
@@ -31,9 +31,7 @@ def poll_due(service: Service) -> None:
 
 def request_check(service: Service, name: str) -> None:
     """Make a source due now."""
-    if name not in publishers(service.settings):
-        raise NotFoundError(f"There is no source {name!r}.", code="unknown_source")
-    if name not in [publisher.name for publisher in polled(service.settings)]:
+    if publisher_named(service.settings, name) not in polled(service.settings):
         raise ConflictError(
             f"The service is offline, or is set not to download {name}.", code="not_polled"
         )

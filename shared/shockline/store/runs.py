@@ -1,10 +1,11 @@
 """Looking up, cancelling and removing runs."""
 
+from datetime import datetime
 from typing import TypeVar
 
 import pandas as pd
 from sqlalchemy import ColumnElement, func, select, update
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, lazyload, load_only
 
 from shockline import resources
 from shockline.errors import ConflictError, InputError, NotFoundError
@@ -56,6 +57,15 @@ def repeated(
 def active_count(session: Session, owner: str) -> int:
     query = select(func.count()).where(RunRow.state.in_(ACTIVE), RunRow.owner == owner)
     return session.scalar(query) or 0
+
+
+def ended_since(session: Session, since: datetime) -> list[RunRow]:
+    """With only their kind, state, error and times loaded."""
+    loaded = load_only(
+        RunRow.kind, RunRow.state, RunRow.error, RunRow.started_at, RunRow.finished_at
+    )
+    query = select(RunRow).where(RunRow.finished_at >= since)
+    return list(session.scalars(query.options(loaded, lazyload(RunRow.input_rows))))
 
 
 def cancel_where(session: Session, which: ColumnElement[bool]) -> None:

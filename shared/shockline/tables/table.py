@@ -4,10 +4,11 @@ import difflib
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from shockline.errors import InputError, Notice
-from shockline.tables.periods import Frequency, format_dates
+from shockline.tables.periods import Frequency, between, format_dates
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,10 @@ class Table:
                 code="not_numeric",
             )
         return column
+
+    def within(self, start: str | None, end: str | None) -> np.ndarray:
+        """Which rows overlap an inclusive range of ISO dates."""
+        return between(self.dates, self.frequency, start, end)
 
     def tidy(self) -> pd.DataFrame:
         """The rows as answers show them, with ISO dates in a first column."""

@@ -1,0 +1,5 @@
+"""One run with no server."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands that talk to a server."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,85 @@
+"""Conditional requests for feeds, and a moment's memory of their answers.
+
+An answer is reused for a quarter of a second, and never after this server has answered any other
+API request. So a client that has seen a run succeed gets that run's vintage.
+"""
+
+import asyncio
+import re
+import time
+from dataclasses import dataclass, field
+from email.utils import parsedate_to_datetime
+
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+_FEED = re.compile(r"/v1/shocks/[^/]+")
+_FRESH_SECONDS = 0.25
+_MOST_ANSWERS = 64
+
+
+@dataclass
+class _Answer:
+    messages: list[Message] = field(default_factory=list)
+    expires: float = 0.0
+    date_tells_apart: bool = False
+    filling: asyncio.Lock = field(default_factory=asyncio.Lock)
+
+
+class FeedCache:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+        self._answers: dict[tuple[str, bytes, str | None], _Answer] = {}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http" or not scope["path"].startswith("/v1/"):
+            return await self._app(scope, receive, send)
+        if scope["method"] in ("GET", "HEAD") and _FEED.fullmatch(scope["path"]):
+            return await self._serve(scope, receive, send)
+
+        async def forgetting(message: Message) -> None:
+            self._answers.clear()
+            await send(message)
+
+        return await self._app(scope, receive, forgetting)
+
+    async def _serve(self, scope: Scope, receive: Receive, send: Send) -> None:
+        request = Headers(scope=scope)
+        if len(self._answers) > _MOST_ANSWERS:
+            self._answers.clear()
+        key = (scope["path"], scope["query_string"], request.get("accept"))
+        answer = self._answers.get(key) or self._answers.setdefault(key, _Answer())
+        asked = time.monotonic()
+        async with answer.filling:
+            if asked >= answer.expires:
+                await self._fill(answer, scope, receive)
+        messages = answer.messages
+        start = messages[0]
+        if start["status"] == 200 and _unchanged(request, Headers(raw=start["headers"]), answer):
+            kept = [pair for pair in start["headers"] if not pair[0].startswith(b"content-")]
+            messages = [{**start, "status": 304, "headers": kept}, {"type": "http.response.body"}]
+        for message in messages:
+            await send(message)
+
+    async def _fill(self, answer: _Answer, scope: Scope, receive: Receive) -> None:
+        messages: list[Message] = []
+
+        async def keep(message: Message) -> None:
+            messages.append(message)
+
+        # The server itself drops the body of an answer to HEAD.
+        await self._app({**scope, "method": "GET"}, receive, keep)
+        answer.messages, answer.expires = messages, time.monotonic() + _FRESH_SECONDS
+        answer.date_tells_apart = scope["state"].get("date_tells_apart", False)
+
+
+def _unchanged(request: Headers, response: Headers, answer: _Answer) -> bool:
+    if (tags := request.get("if-none-match")) is not None:
+        held = {tag.strip().removeprefix("W/") for tag in tags.split(",")}
+        return bool(held & {"*", response["etag"].removeprefix("W/")})
+    if not answer.date_tells_apart or (since := request.get("if-modified-since")) is None:
+        return False
+    try:
+        return parsedate_to_datetime(response["last-modified"]) <= parsedate_to_datetime(since)
+    except (ValueError, TypeError, OverflowError):
+        return False

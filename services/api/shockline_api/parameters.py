@@ -1,0 +1,118 @@
+"""What routes take. An unknown query parameter is refused: a typo must not change the numbers."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal, TypeVar
+
+from fastapi import Depends, Header, Path, Query, Request
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+
+from shockline.errors import InputError
+from shockline.jobs.service import Service
+from shockline.jobs.submission import Caller
+from shockline.resources import Page
+from shockline.specs.common import Date, Name
+from shockline.tables.periods import span_of
+
+Item = TypeVar("Item")
+TableFormat = Literal["json", "csv", "parquet", "xlsx"]
+VintageNumber = Annotated[int, Field(ge=1, lt=2**31)]
+_Offset = Annotated[int, Field(ge=0, lt=2**31)]
+
+
+def _instant(edge: int) -> BeforeValidator:
+    """A time is exact, and in UTC unless it has an offset. A date stands for one of its edges."""
+
+    def parse(value: Any) -> datetime:
+        text = str(value).strip()
+        try:
+            if len(text) <= len("2024-09-18"):
+                return span_of(text)[edge].to_pydatetime().replace(tzinfo=UTC)
+            # An unescaped + arrives as a space.
+            instant = datetime.fromisoformat(text[:11] + text[11:].replace(" ", "+"))
+            return instant.replace(tzinfo=instant.tzinfo or UTC).astimezone(UTC)
+        except (InputError, ValueError, OverflowError):
+            raise ValueError(f"{text!r} is not like 2024-09-18 or 2024-09-18T18:00:00Z") from None
+
+    return BeforeValidator(parse)
+
+
+_INSTANT_SCHEMA = WithJsonSchema({"type": "string", "examples": ["2024-09-18T18:00:00Z"]})
+
+
+class Parameters(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Paging(Parameters):
+    limit: int = Field(100, ge=1, le=1000)
+    offset: _Offset = 0
+
+    def of(self, items: list[Item], total: int) -> Page[Item]:
+        end = self.offset + len(items)
+        return Page(items=items, total=total, next_offset=end if end < total else None)
+
+    def cut(self, items: list[Item]) -> Page[Item]:
+        return self.of(items[self.offset : self.offset + self.limit], len(items))
+
+
+class Waiting(Parameters):
+    wait: float = Field(0, ge=0, le=600, description="Seconds to wait for the end.")
+
+
+class TableQuery(Parameters):
+    format: TableFormat | None = Field(None, description="Default: by Accept, else json.")
+    limit: int | None = Field(
+        None, ge=1, lt=2**31, description="Default: all rows. JSON has 100,000 at most."
+    )
+    offset: _Offset = 0
+
+
+class StateQuery(Parameters):
+    vintage: VintageNumber | None = None
+    as_of: Annotated[datetime, _instant(1), _INSTANT_SCHEMA] | None = Field(
+        None, description="The vintage that was current then. A date means its end, in UTC."
+    )
+
+
+class RowsQuery(TableQuery, StateQuery):
+    start: Date | None = None
+    end: Date | None = None
+    updated_after: Annotated[datetime, _instant(0), _INSTANT_SCHEMA] | None = Field(
+        None, description="Only rows added, revised or deleted since, with a `change` column."
+    )
+
+
+class DiffQuery(TableQuery):
+    old: VintageNumber | None = Field(None, description="Default: the vintage before `new`.")
+    new: VintageNumber | None = Field(None, description="Default: the latest vintage.")
+
+
+class FigureQuery(Parameters):
+    format: Literal["png", "svg", "pdf"] = "png"
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+async def _caller(
+    request: Request,
+    idempotency_key: Annotated[
+        str | None,
+        Header(
+            alias="Idempotency-Key",
+            pattern=r"^[ -~]{1,200}$",
+            description="Repeating a request with its key returns what the first one made.",
+        ),
+    ] = None,
+) -> Caller:
+    return Caller(request.state.owner, idempotency_key)
+
+
+TheService = Annotated[Service, Depends(_service)]
+TheCaller = Annotated[Caller, Depends(_caller)]
+NameInPath = Annotated[Name, Path()]
+IdInPath = Annotated[str, Path(pattern=r"^[A-Za-z0-9_-]{1,64}$")]
+Paged = Annotated[Paging, Query()]
+Wait = Annotated[Waiting, Query()]

@@ -1,0 +1,1 @@
+"""HTTP routes. They hold no SQL and no numerics."""

@@ -1,0 +1,169 @@
+"""Uploading and browsing datasets."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+from pydantic import Field
+
+from shockline.errors import InputError
+from shockline.jobs import uploads
+from shockline.resources import DatedRows, Page, Rows, Upload, Vintage
+from shockline.sources.catalog import publishers
+from shockline.specs.common import Date, Label
+from shockline.store import datasets
+from shockline.tables.changes import MergeMode, changed_rows
+from shockline.tables.options import ReadOptions
+from shockline_api import history
+from shockline_api.answers import Download, format_for, table_route
+from shockline_api.parameters import (
+    DiffQuery,
+    NameInPath,
+    Paged,
+    Parameters,
+    RowsQuery,
+    StateQuery,
+    TheService,
+)
+
+router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
+
+_TAKES_FILE: dict[str, Any] = {
+    "responses": {201: {"model": Upload, "description": "A new vintage"}},
+    "response_description": "The content is that of the latest vintage",
+    "openapi_extra": {
+        "requestBody": {
+            "required": True,
+            "description": "The file itself. Its type is found from its content.",
+            "content": {
+                "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+                "text/csv": {
+                    "schema": {"type": "string"},
+                    "example": "date,rate\n2024-01,5.33\n2024-02,5.33\n2024-03,5.31\n",
+                },
+            },
+        }
+    },
+}
+
+
+class UploadQuery(ReadOptions):
+    credit: Label | None = Field(None, description="Shown by feeds built on this dataset.")
+    licence: Label | None = None
+
+
+class MergeQuery(ReadOptions):
+    mode: MergeMode = Field(
+        "correct",
+        description="On a date that exists: set the cells given, set the whole row, or add an event.",
+    )
+
+
+class DateQuery(Parameters):
+    date: Date = Field(description="Every row within this time, day or period is removed.")
+
+
+async def _file(request: Request) -> bytes:
+    if request.headers.get("content-type", "").startswith("multipart/"):
+        raise InputError("Send the file itself as the body, as `curl -T FILE` does, not a form.")
+    return await request.body()
+
+
+File = Annotated[bytes, Depends(_file)]
+
+
+def _read_options(query: ReadOptions, defaults: ReadOptions) -> ReadOptions:
+    given = query.model_dump(include=set(ReadOptions.model_fields), exclude_defaults=True)
+    return defaults.model_copy(update=given)
+
+
+@router.put("/{name}", **_TAKES_FILE)
+def upload_dataset(
+    name: NameInPath,
+    query: Annotated[UploadQuery, Query()],
+    file: File,
+    service: TheService,
+    response: Response,
+) -> Upload:
+    """Store a file as the next vintage, and say how it was understood."""
+    publisher = publishers(service.settings).get(name)
+    options = _read_options(query, publisher.options if publisher else ReadOptions())
+    upload = uploads.upload(
+        service, name, file, options, credit=query.credit, licence=query.licence
+    )
+    response.status_code = 201 if upload.changed else 200
+    return upload
+
+
+@router.post("/{name}/rows", **_TAKES_FILE)
+def add_rows(
+    name: NameInPath,
+    query: Annotated[MergeQuery, Query()],
+    file: File,
+    service: TheService,
+    response: Response,
+) -> Upload:
+    """Append or correct rows, given as JSON records or any file that uploads take."""
+    upload = uploads.add_rows(service, name, file, _read_options(query, ReadOptions()), query.mode)
+    response.status_code = 201 if upload.changed else 200
+    return upload
+
+
+@router.delete("/{name}/rows")
+def remove_rows(
+    name: NameInPath, query: Annotated[DateQuery, Query()], service: TheService
+) -> Upload:
+    """Make a vintage without the rows of a date."""
+    return uploads.remove_rows(service, name, query.date)
+
+
+@router.get("")
+def list_datasets(paging: Paged, service: TheService) -> Page[Vintage]:
+    """The latest vintage of each dataset and feed."""
+    with service.database.read() as session:
+        return paging.of(*datasets.list_latest(session, paging.limit, paging.offset))
+
+
+@router.get("/{name}")
+def get_dataset(
+    name: NameInPath, query: Annotated[StateQuery, Query()], service: TheService
+) -> Vintage:
+    with service.database.read() as session:
+        return datasets.describe(datasets.get(session, name, query.vintage, query.as_of))
+
+
+@router.get("/{name}/vintages")
+def list_dataset_vintages(name: NameInPath, paging: Paged, service: TheService) -> Page[Vintage]:
+    """Newest first."""
+    with service.database.read() as session:
+        return paging.of(*datasets.list_vintages(session, name, paging.limit, paging.offset))
+
+
+@router.get("/{name}/rows", **table_route(DatedRows))
+def get_dataset_rows(
+    name: NameInPath, query: Annotated[RowsQuery, Query()], service: TheService, request: Request
+) -> Response:
+    history.check_range(query)
+    with service.database.read() as session:
+        row = datasets.get(session, name, query.vintage, query.as_of)
+        table = datasets.table_of(row)
+        if query.updated_after:
+            held = history.baseline(session, row, query)
+            table = changed_rows(datasets.table_of(held) if held else None, table)
+    rows = table.tidy()[table.within(query.start, query.end)]
+    download, format = Download(name, row.simulated), format_for(request, query)
+    return history.stamped(download.table(rows, query, format, history.about(row, table)), row)
+
+
+@router.get("/{name}/diff", **table_route(Rows))
+def diff_dataset(
+    name: NameInPath, query: Annotated[DiffQuery, Query()], service: TheService, request: Request
+) -> Response:
+    """The cells that differ between two vintages."""
+    with service.database.read() as session:
+        return history.diff(session, name, query, request)
+
+
+@router.delete("/{name}", status_code=204)
+def delete_dataset(name: NameInPath, service: TheService) -> None:
+    """Remove a dataset or feed with all its vintages, unless a run or schedule uses it."""
+    uploads.remove_dataset(service, name)

@@ -1,0 +1,180 @@
+"""Published shock series."""
+
+import hashlib
+from dataclasses import replace
+from email.utils import format_datetime
+from typing import Annotated, Literal
+
+import pandas as pd
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import Field
+from sqlalchemy.orm import Session
+
+from shockline import __version__
+from shockline.analyses.shock_tables import at_frequency, jk_layout
+from shockline.errors import InputError
+from shockline.resources import Feed, FeedRows, Page, Provenance, Rows, Vintage
+from shockline.sources import status
+from shockline.store import datasets, runs
+from shockline.store.models import VintageRow
+from shockline.tables.changes import changed_rows
+from shockline.tables.export import MEDIA_TYPES, encode
+from shockline.tables.periods import Frequency
+from shockline.tables.table import Table
+from shockline_api import history
+from shockline_api.answers import FIGURE_ROUTE, Download, format_for, table_route, window
+from shockline_api.figures import ShockFigure, shock_figure
+from shockline_api.parameters import (
+    DiffQuery,
+    FigureQuery,
+    NameInPath,
+    Paged,
+    RowsQuery,
+    StateQuery,
+    TableFormat,
+    TheService,
+)
+
+router = APIRouter(prefix="/v1/shocks", tags=["feeds"])
+
+
+class FeedQuery(RowsQuery):
+    frequency: Frequency | None = Field(None, description="Sum by period. Default: as published.")
+    layout: Literal["tidy", "jk"] = Field(
+        "tidy", description="`jk`: the columns and zeros of Jarociński and Karadi's CSV files."
+    )
+    real_time: bool = Field(False, description="Each shock as estimated from events up to it.")
+
+
+class FeedFigureQuery(FigureQuery, StateQuery):
+    figure: ShockFigure = "shocks"
+
+
+@router.get("")
+def list_feeds(paging: Paged, service: TheService) -> Page[Feed]:
+    with service.database.read() as session:
+        names = paging.cut(status.feed_names(session))
+        return paging.of(
+            [status.feed(session, service.settings, n) for n in names.items], names.total
+        )
+
+
+_FEED_ROUTE = table_route(FeedRows)
+_FEED_ROUTE["responses"][304] = {"description": "Unchanged, by If-None-Match or If-Modified-Since"}
+
+
+@router.get("/{feed}", **_FEED_ROUTE)
+def get_feed(
+    feed: NameInPath, query: Annotated[FeedQuery, Query()], service: TheService, request: Request
+) -> Response:
+    """The shocks, with an ETag and Last-Modified."""
+    history.check_range(query)
+    if query.layout == "jk" and query.updated_after:
+        raise InputError("layout=jk has no column for changes.", field="updated_after")
+    with service.database.read() as session:
+        state = status.feed(session, service.settings, feed)
+        row = status.feed_vintage(session, state, query.vintage, query.as_of)
+        series = _series(session, row, query)
+        table = at_frequency(series, query.frequency)
+        if query.updated_after:
+            held = history.baseline(session, row, query)
+            old = at_frequency(_series(session, held, query), query.frequency) if held else None
+            table = changed_rows(old, table)
+        before = datasets.find(session, feed, row.vintage - 1)
+    # HTTP dates have whole seconds, so they cannot tell apart two vintages of one second.
+    second = row.updated_at.replace(microsecond=0)
+    request.state.date_tells_apart = before is None or before.updated_at < second
+
+    wanted, download = table.within(query.start, query.end), Download(feed, row.simulated)
+    format = format_for(request, query, "csv" if query.layout == "jk" else "json")
+    rows = (
+        jk_layout(series, query.frequency, wanted) if query.layout == "jk" else table.tidy()[wanted]
+    )
+    if query.layout == "jk" and format == "csv":
+        response = download.file(_jk_csv(rows, query), "csv", MEDIA_TYPES["csv"])
+    else:
+        response = download.table(rows, query, format, history.about(row, table) | {"feed": state})
+    response.headers["ETag"] = _etag(row, state, query, format)
+    response.headers["Last-Modified"] = format_datetime(second, usegmt=True)
+    response.headers["Cache-Control"] = "no-cache"
+    return history.stamped(response, row)
+
+
+@router.get("/{feed}/status")
+def get_feed_status(feed: NameInPath, service: TheService) -> Feed:
+    """Freshness, any error, and the credit and licence of the data behind it."""
+    with service.database.read() as session:
+        return status.feed(session, service.settings, feed)
+
+
+@router.get("/{feed}/vintages")
+def list_feed_vintages(feed: NameInPath, paging: Paged, service: TheService) -> Page[Vintage]:
+    """Newest first."""
+    with service.database.read() as session:
+        if status.feed(session, service.settings, feed).vintage is None:
+            return paging.of([], 0)
+        return paging.of(*datasets.list_vintages(session, feed, paging.limit, paging.offset))
+
+
+@router.get("/{feed}/diff", **table_route(Rows))
+def diff_feed(
+    feed: NameInPath, query: Annotated[DiffQuery, Query()], service: TheService, request: Request
+) -> Response:
+    """The cells that differ between two vintages."""
+    with service.database.read() as session:
+        status.feed_vintage(session, status.feed(session, service.settings, feed), None, None)
+        return history.diff(session, feed, query, request)
+
+
+@router.get("/{feed}/provenance")
+def get_feed_provenance(
+    feed: NameInPath, query: Annotated[StateQuery, Query()], service: TheService
+) -> Provenance:
+    """The run and the input vintages behind a vintage, back to the uploaded files."""
+    with service.database.read() as session:
+        state = status.feed(session, service.settings, feed)
+        return runs.provenance(
+            session, status.feed_vintage(session, state, query.vintage, query.as_of)
+        )
+
+
+@router.get("/{feed}/plot", **FIGURE_ROUTE)
+def plot_feed(
+    feed: NameInPath, query: Annotated[FeedFigureQuery, Query()], service: TheService
+) -> Response:
+    with service.database.read() as session:
+        state = status.feed(session, service.settings, feed)
+        row = status.feed_vintage(session, state, query.vintage, query.as_of)
+        shocks = datasets.table_of(row).tidy()
+    download = Download(f"{feed}-{query.figure}", row.simulated)
+    return download.figure(shock_figure(shocks, query.figure, download.note), query.format)
+
+
+def _series(session: Session, row: VintageRow, query: FeedQuery) -> Table:
+    table = datasets.table_of(row)
+    if not query.real_time:
+        return table
+    run = runs.get(session, str(row.run))
+    if "real_time" not in run.tables:
+        raise InputError(
+            "Only feeds of decomposed events have a real-time series.", field="real_time"
+        )
+    rows = runs.result_table(session, run, "real_time")
+    dates = pd.DatetimeIndex(rows.pop("date"), name="date").as_unit("us")
+    return replace(table, frame=rows.set_axis(dates))
+
+
+def _jk_csv(rows: pd.DataFrame, query: FeedQuery) -> bytes:
+    """Their files spell a missing surprise NaN."""
+    asked = window(query, "csv", len(rows))
+    body = rows.iloc[asked.start : asked.stop].to_csv(
+        index=False, header=False, na_rep="NaN", lineterminator="\n"
+    )
+    return encode(rows.iloc[:0], "csv") + body.encode()
+
+
+def _etag(row: VintageRow, state: Feed, query: FeedQuery, format: TableFormat) -> str:
+    """Weak, because a routine check changes `last_check` and no number. A new error does count."""
+    error = state.error if format == "json" else None
+    identity = repr((__version__, row.digest, row.vintage, query.model_dump(), format, error))
+    return f'W/"{hashlib.sha256(identity.encode()).hexdigest()[:32]}"'

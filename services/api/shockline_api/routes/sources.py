@@ -1,0 +1,44 @@
+"""The state of the upstream publishers."""
+
+from fastapi import APIRouter, Response
+
+from shockline.resources import Page, Source
+from shockline.sources import polling, status
+from shockline.sources.catalog import publisher_named, publishers
+from shockline_api.answers import BINARY, Download
+from shockline_api.parameters import NameInPath, Paged, TheService
+
+router = APIRouter(prefix="/v1/sources", tags=["sources"])
+
+_BYTES = "application/octet-stream"
+
+
+@router.get("")
+def list_sources(paging: Paged, service: TheService) -> Page[Source]:
+    settings = service.settings
+    with service.database.read() as session:
+        return paging.cut([status.source(session, settings, name) for name in publishers(settings)])
+
+
+@router.get("/{name}")
+def get_source(name: NameInPath, service: TheService) -> Source:
+    with service.database.read() as session:
+        return status.source(
+            session, service.settings, publisher_named(service.settings, name).name
+        )
+
+
+@router.post("/{name}/check", status_code=202)
+def check_source(name: NameInPath, service: TheService) -> Source:
+    """Ask for a check now. `last_check` moves when it is done."""
+    polling.request_check(service, name)
+    return get_source(name, service)
+
+
+@router.get(
+    "/{name}/set-aside", response_class=Response, responses={200: {"content": {_BYTES: BINARY}}}
+)
+def get_set_aside(name: NameInPath, service: TheService) -> Response:
+    """The download that was last refused, for inspection."""
+    with service.database.read() as session:
+        return Download(name, False).file(status.set_aside(session, name), "bin", _BYTES)
