@@ -1,0 +1,92 @@
+"""The VARs behind Bayesian local projections: one step ahead, and on the presample."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from shockline.analyses.inputs import Inputs
+from shockline.analyses.irf.data import ModelData, model_data
+from shockline.analyses.irf.projections import as_lags
+from shockline.errors import InputError, Notice
+from shockline.methods.common import Floats
+from shockline.methods.projections.priors import no_shock_path
+from shockline.methods.var.minnesota import BayesianFit, fit_minnesota, minnesota_prior
+from shockline.specs.irf import IrfSpec
+from shockline.specs.projections import BlpEstimator
+from shockline.tables.periods import span_of
+
+
+@dataclass(frozen=True)
+class Samples:
+    """The `main` sample and any `presample`, both with the lags of the VARs."""
+
+    main: ModelData
+    presample: ModelData | None
+    warnings: tuple[Notice, ...]
+
+
+def blp_samples(spec: IrfSpec, estimator: BlpEstimator, inputs: Inputs) -> Samples:
+    """A sample with no `start` begins where the presample ends."""
+    spec = spec.model_copy(update={"lags": estimator.var_lags or spec.lags})
+    if estimator.presample is None:
+        reused = _reuse_warning("There is no presample") if estimator.prior == "var" else ()
+        return Samples(model_data(spec, inputs), None, reused)
+    presample = _presample(spec, estimator, inputs)
+    if spec.sample.start is None:
+        following = span_of(presample.sample.end)[1] + pd.Timedelta(days=1)
+        later = spec.sample.model_copy(update={"start": f"{following:%Y-%m-%d}"})
+        spec = spec.model_copy(update={"sample": later})
+    main = model_data(spec, inputs)
+    shared = _estimated(main).intersection(_estimated(presample))
+    warnings = _reuse_warning(f"The presample shares {len(shared)} periods with the sample")
+    return Samples(main, presample, presample.warnings + (warnings if len(shared) else ()))
+
+
+def _presample(spec: IrfSpec, estimator: BlpEstimator, inputs: Inputs) -> ModelData:
+    """With those exogenous regressors that vary in it: a dummy for a later date does not."""
+    assert estimator.presample
+    early = spec.sample.model_copy(update=estimator.presample.model_dump())
+    bare = spec.model_copy(update={"sample": early, "exogenous": [], "horizon": 0})
+    try:
+        data = model_data(bare, inputs)
+        varying = []
+        for at, series in enumerate(spec.exogenous):
+            values = data.place(series, inputs, f"exogenous.{at}")[0][data.lags :][data.usable]
+            varying += [] if np.ptp(values) == 0 else [series]
+        if varying:
+            data = model_data(bare.model_copy(update={"exogenous": varying}), inputs)
+    except InputError as error:
+        # A fault of the series themselves is theirs, whichever sample meets it first.
+        model_data(spec, inputs)
+        raise InputError(
+            f"In the presample: {error.message}", code=error.code, field="estimator.presample"
+        ) from None
+    notices = (replace(one, message=f"In the presample: {one.message}") for one in data.warnings)
+    return replace(data, warnings=tuple(notices))
+
+
+def _estimated(data: ModelData) -> pd.DatetimeIndex:
+    return data.dates[data.lags :][data.usable]
+
+
+def _reuse_warning(cause: str) -> tuple[Notice, ...]:
+    message = (
+        f"{cause}, so the prior is fitted on data that the projections use again, and posterior "
+        'bands count those data twice. Give an earlier `presample`, or use "prior": "random_walk".'
+    )
+    return (Notice("prior_reuses_sample", message),)
+
+
+def fit_var(data: ModelData, scale: Floats, tightness: float | None) -> BayesianFit:
+    """The Minnesota BVAR with the prior `scale` ψ (N,), which is always the main sample's."""
+    prior = minnesota_prior(scale, data.lags, data.stationary)
+    return fit_minnesota(*data.regression(), prior, tightness)
+
+
+def detrended(spec: IrfSpec, data: ModelData, coefficients: Floats) -> Floats:
+    """The values (T, N) less the no-shock path that starts from the first usable lags."""
+    first = int(data.usable.argmax())
+    values = as_lags(data.values, spec, data)[first:]
+    path = no_shock_path(coefficients, values[: data.lags], data.exogenous[first:])
+    return np.pad(values - path, ((first, 0), (0, 0)), constant_values=np.nan)

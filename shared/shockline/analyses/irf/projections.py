@@ -1,0 +1,218 @@
+"""What all local projections share: their rows, their bands and their dated tables."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from shockline.analyses.irf.checks import pandemic_warning
+from shockline.analyses.irf.data import ModelData
+from shockline.analyses.irf.identified import Identified
+from shockline.analyses.irf.report import Report
+from shockline.analyses.irf.robust_sets import anderson_rubin_columns
+from shockline.analyses.irf.tables import Summary, normal_bands, response_table, tidy
+from shockline.analyses.result import Result
+from shockline.errors import InputError, Notice
+from shockline.methods.common import Floats, Ints, Mask, silent
+from shockline.methods.identification.anderson_rubin import Ratio
+from shockline.methods.projections.accounting import system_shares, windowed_contributions
+from shockline.methods.projections.design import Outcomes, complete
+from shockline.methods.projections.ratio import ratio_errors
+from shockline.methods.var.model import VarDraws, regressors
+from shockline.specs.irf import IrfSpec
+from shockline.specs.projections import LpEstimator, ProjectionOptions
+from shockline.tables.periods import format_dates
+from shockline.tables.table import Table
+
+# Observations that a regression must have beyond its number of regressors.
+SPARE = 10
+
+IrfColumns = dict[str, NDArray[Any]]
+
+
+def bandwidths(estimator: ProjectionOptions, horizon: int) -> Ints:
+    """The Newey-West lags (H + 1,)."""
+    if estimator.bandwidth is not None:
+        return np.full(horizon + 1, estimator.bandwidth)
+    if isinstance(estimator, LpEstimator) and estimator.lag_augmentation:
+        return np.zeros(horizon + 1, np.intp)
+    return np.arange(1, horizon + 2)
+
+
+def blanked(values: Floats, data: ModelData) -> Floats:
+    """`values` (T, ...) with NaN in the excluded periods."""
+    kept = values.copy()
+    kept[~data.included] = np.nan
+    return kept
+
+
+def as_lags(values: Floats, spec: IrfSpec, data: ModelData) -> Floats:
+    """`values` (T, ...) with NaN where they may not be read as lags."""
+    return blanked(values, data) if spec.sample.exclude_as_lags else values
+
+
+def system_sides(
+    spec: IrfSpec, estimator: ProjectionOptions, data: ModelData, values: Floats, lags: int
+) -> tuple[Outcomes, Floats]:
+    """The outcomes and the design (T - P, K) of projections of `values` (T, N) on `lags`."""
+    barriers = ~data.included[lags:] if estimator.exclude_spanning else None
+    design = regressors(as_lags(values, spec, data), lags, blanked(data.exogenous, data))
+    return Outcomes(blanked(values, data)[lags:], barriers=barriers), design
+
+
+def rows_by_lead(outcomes: Outcomes, starts: Mask, count: int) -> Mask:
+    """The rows (`count`, T) among `starts` (T,) whose outcomes are known, at each lead."""
+    known = np.where(complete(outcomes.values), 0.0, np.nan)[:, None]
+    pattern = Outcomes(known, None, outcomes.cumulative, outcomes.barriers)
+    if outcomes.baseline is not None:
+        starts = starts & complete(outcomes.baseline)
+    rows = [starts & complete(lead) for lead in pattern.leads(count)]
+    return np.array(rows, bool).reshape(count, len(starts))
+
+
+def system_observations(
+    spec: IrfSpec, estimator: ProjectionOptions, data: ModelData, lags: int, lost: int = 0
+) -> Ints:
+    """The observations (H + 1,) of projections on `lags` that lose their first `lost` rows.
+
+    Horizons 0 and 1 are those of the one-step VAR.
+    """
+    known = complete(as_lags(data.values, spec, data))
+    starts = complete(blanked(data.exogenous, data)) & all_lags(known, lags)
+    starts[np.flatnonzero(starts)[:lost]] = False
+    barriers = ~data.included if estimator.exclude_spanning else None
+    outcomes = Outcomes(blanked(data.values, data), barriers=barriers)
+    counts = rows_by_lead(outcomes, starts, spec.horizon).sum(axis=1)
+    return np.concatenate([[data.usable.sum()] * 2, counts[1:]])[: spec.horizon + 1]
+
+
+def all_lags(known: Mask, lags: int) -> Mask:
+    """The periods (T,) whose `lags` predecessors are all `known`."""
+    unknown_so_far = np.cumsum(np.pad(~known, (lags + 1, 0), constant_values=True))
+    whole: Mask = unknown_so_far[lags:-1] == unknown_so_far[: len(known)]
+    return whole
+
+
+def check_horizons(observations: Ints, width: int | Ints, cure: str = "") -> None:
+    """Refuse `observations` (H + 1,) that are too few for `width` regressors."""
+    short = np.flatnonzero(observations < width + SPARE)
+    if not short.size:
+        return
+    at = int(short[0])
+    width = int(np.broadcast_to(width, observations.shape)[at])
+    cause = (
+        f"The projection at horizon {at} has {observations[at]} observations, and its "
+        f"{width} regressors need {width + SPARE}."
+    )
+    if at == 0:
+        raise InputError(
+            f"{cause} Lengthen the sample, or use fewer lags or series.{cure}",
+            code="too_few_observations",
+            field="sample",
+        )
+    raise InputError(
+        f"{cause} Each horizon loses observations: set `horizon` to {at - 1} or less, "
+        f"lengthen the sample, or use fewer lags or series.{cure}",
+        code="horizon_too_long",
+        field="horizon",
+    )
+
+
+def short_sample_warning(observations: Ints, width: int) -> tuple[Notice, ...]:
+    """For least squares with `observations` (H + 1,) and `width` regressors."""
+    thin = np.flatnonzero(observations < 2 * np.maximum(width, np.arange(len(observations))))
+    if not thin.size:
+        return ()
+    message = (
+        f"At horizon {thin[0]} the projection has {observations[thin[0]]} observations: fewer "
+        f"than twice its {width} regressors or twice the horizon. From there on, expect biased "
+        "estimates and bands that are too narrow. Use fewer lags or series, or a shorter horizon."
+    )
+    return (Notice("short_sample", message),)
+
+
+def data_warnings(data: ModelData, used: Mask) -> tuple[Notice, ...]:
+    """The data's warnings, for projections that read the `used` periods (T,).
+
+    A dummy treats the pandemic in a VAR, but not here, where it is dated at the start of a
+    projection and the outlier comes at its end.
+    """
+    message = (
+        "The projections run through the spring of 2020, whose outliers can dominate them. End "
+        "the sample in 2019, or name those periods in sample.exclude. Dummies in `exogenous` do "
+        "not absorb an outlier in the outcome of a projection."
+    )
+    pandemic = pandemic_warning(data.dates[used], data.frequency, np.empty((used.sum(), 0)))
+    others = (notice for notice in data.warnings if notice.code != "pandemic_outliers")
+    return (*others, *(replace(notice, message=message) for notice in pandemic))
+
+
+def known_impact_warning(spec: IrfSpec, cure: str) -> tuple[Notice, ...]:
+    """For bands that take the impact vector as known."""
+    if spec.identification.type != "proxy":
+        return ()
+    message = (
+        "These bands take the impact vector as known. An instrument measures it with much error, "
+        f"so they are too narrow, most of all at short horizons. To count that error, {cure}."
+    )
+    return (Notice("impact_taken_as_known", message),)
+
+
+def ratio_columns(
+    ratio: Ratio, bands: str, levels: Sequence[float], pinned: Mask
+) -> tuple[IrfColumns, tuple[Notice, ...]]:
+    """The estimate and bands (S, N, H + 1), where `pinned` marks what the scaling fixes."""
+    estimate = ratio.numerator / ratio.denominator
+    if bands == "none":
+        return {"estimate": estimate}, ()
+    if bands == "anderson_rubin":
+        sets, warnings = anderson_rubin_columns(ratio, levels, pinned)
+        return {"estimate": estimate} | sets, warnings
+    errors = ratio_errors(ratio)
+    return normal_bands(estimate, errors, levels) | {"std_error": errors}, ()
+
+
+def history_table(
+    spec: IrfSpec, shocks: Table, variables: Sequence[str], responses: Floats
+) -> dict[str, pd.DataFrame]:
+    """What the last H + 1 `shocks`, with `responses` (S, N, H + 1), add to each variable."""
+    if spec.history_draws == 0:
+        return {}
+    axes = {
+        "date": format_dates(shocks.dates, shocks.frequency),
+        "shock": list(shocks.frame.columns),
+        "variable": list(variables),
+    }
+    paths = windowed_contributions(responses, shocks.frame.to_numpy())
+    return {"history": tidy(axes, {"estimate": paths})}
+
+
+def system_result(
+    spec: IrfSpec,
+    data: ModelData,
+    one_step: VarDraws,
+    identified: Identified,
+    slopes: Floats,
+    columns: IrfColumns,
+) -> Result:
+    """The tables of a system form, from the single draw of its `one_step` VAR.
+
+    `slopes` are the B_h (H + 1, N, N), and `columns` (S, N, H + 1) make the IRF table.
+    """
+    impact_only = spec.model_copy(update={"horizon": 0, "history_draws": 0})
+    var = Report(impact_only, data, one_step, identified, Summary((), True)).result(silent)
+    assert var.dated is not None, "a VAR has a shock series"
+    covariance = one_step.covariance if identified.covariance is None else identified.covariance
+    shares = system_shares(slopes, identified.impact[0], covariance[0])
+    tables = {
+        "irf": response_table(identified.shocks, data.names, columns),
+        "fevd": response_table(identified.shocks, data.names, {"estimate": shares}),
+        "shocks": var.tables["shocks"],
+        **history_table(spec, var.dated, data.names, columns["estimate"]),
+    }
+    diagnostics = identified.diagnostics | {"units": data.units}
+    warnings = data_warnings(data, np.pad(data.usable, (data.lags, 0))) + identified.warnings
+    return Result(tables, data.sample, diagnostics, warnings, dated=var.dated)
