@@ -68,7 +68,7 @@ class ComparisonSpec(Model):
         return {name for member in self.members().values() for name in member.datasets()}
 
     def members(self) -> dict[str, IrfSpec]:
-        """The spec of each member, by name, in the order written; a grid's last axis runs fastest."""
+        """The spec of each member, in the order written; the last axis of a grid runs fastest."""
         axes = self._axes()
         if (count := prod(len(axis) for axis in axes.values())) > MOST_MEMBERS:
             raise InputError(
