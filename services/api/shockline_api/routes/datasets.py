@@ -54,7 +54,7 @@ class UploadQuery(ReadOptions):
 class MergeQuery(ReadOptions):
     mode: MergeMode = Field(
         "correct",
-        description="On a date that exists: set the cells given, set the whole row, or add an event.",
+        description="On an existing date: set the cells given, set the row, or add an event.",
     )
 
 
