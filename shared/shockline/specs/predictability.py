@@ -1,7 +1,40 @@
-from typing import Literal
+"""Whether surprises could have been foreseen."""
 
-from shockline.specs.common import RunSpec
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from shockline.specs.common import Label, Model, Name, Series
+from shockline.specs.predictors import Forecasts, Predictor, SurpriseRegressionSpec
 
 
-class PredictabilitySpec(RunSpec):
+class PredictorBlock(Model):
+    """Predictors that are tested together."""
+
+    name: Label
+    predictors: list[Predictor] = Field([], max_length=200)
+    dataset: Name | None = Field(None, description="Adds every numeric column of this dataset.")
+    forecasts: Forecasts | None = None
+    separately: bool = Field(False, description="One regression for each term, not one for all.")
+
+    @model_validator(mode="after")
+    def _not_empty(self) -> Self:
+        if not (self.predictors or self.dataset or self.forecasts):
+            raise ValueError("give predictors, dataset or forecasts")
+        return self
+
+
+class PredictabilitySpec(SurpriseRegressionSpec):
+    """Regress each surprise on each block, and on its own past."""
+
     kind: Literal["predictability"]
+    surprises: list[Series] = Field(min_length=1, max_length=20)
+    blocks: list[PredictorBlock] = Field([], max_length=50)
+    frequency: Literal["event", "monthly"] = Field("monthly", description="Of the regressions.")
+    announcements_only: bool = Field(
+        False, description="Leave out months without an announcement, as forecasts always do."
+    )
+    own_lags: int = Field(
+        0, ge=0, le=60, description="Lags of the surprise that every regression holds, untested."
+    )
+    autocorrelation_lags: int = Field(12, ge=1, le=120)

@@ -24,7 +24,7 @@ class Terms:
     warnings: tuple[Notice, ...] = ()
 
 
-def join_terms(parts: Sequence[Terms], spec_field: str) -> Terms:
+def join_terms(parts: Sequence[Terms], spec_field: str | None = None) -> Terms:
     names = [name for part in parts for name in part.columns]
     require_distinct(names, spec_field, reserved=[INTERCEPT])
     columns = {name: values for part in parts for name, values in part.columns.items()}

@@ -15,8 +15,8 @@ def news_on(inputs: Inputs, news: SeriesOptions | Release, rows: Rows) -> tuple[
     if isinstance(news, SeriesOptions):
         values = values_on(inputs, news, rows)
         return values, ~np.isnan(values)
-    released = values_on(inputs, news.released, rows)
-    return released - values_on(inputs, news.expected, rows), ~np.isnan(released)
+    actual = values_on(inputs, news.released, rows)
+    return actual - values_on(inputs, news.expected, rows), ~np.isnan(actual)
 
 
 def release_rows(inputs: Inputs, news: SeriesOptions | Release) -> Rows:

@@ -120,3 +120,14 @@ def require_distinct(
                 field=field,
             )
         seen.add(name)
+
+
+def every_column(inputs: Inputs, dataset: str, dropped: Iterable[str] = ()) -> list[SeriesOptions]:
+    """The numeric columns of a dataset that hold a value."""
+    table = inputs.table(dataset)
+    unwanted = {table.find_column(name, dataset) for name in dropped}
+    counts = table.frame.select_dtypes("number").count()
+    names = [name for name in counts.index[counts > 0] if name not in unwanted]
+    if not names:
+        raise InputError(f"Dataset {dataset!r} has no numeric column to use.", code="empty_series")
+    return [SeriesOptions.model_construct(series=f"{dataset}/{name}") for name in names]

@@ -1,0 +1,181 @@
+"""The panel that factors are taken from: transformed, aligned and cleaned."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shockline.analyses.events.rows import (
+    dataset_of,
+    every_column,
+    load_rows,
+    require_distinct,
+    values_on,
+)
+from shockline.analyses.inputs import Inputs, blame, excluded, selected
+from shockline.errors import InputError, Notice
+from shockline.methods.common import Floats, Mask
+from shockline.methods.instruments.stationarity import CODES, apply_code, outlying, undefined_under
+from shockline.specs.common import SeriesOptions
+from shockline.specs.factors import FactorsSpec
+from shockline.tables.periods import PERIODS_PER_YEAR, Frequency, between, calendar, name_dates
+
+_FEWEST_SPARE_ROWS = 3
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`values` (row, series). A row that is not `usable` (row,) is all NaN."""
+
+    dates: pd.DatetimeIndex
+    frequency: Frequency
+    timezone: str | None
+    names: list[str]
+    values: Floats
+    usable: Mask
+    outliers: int
+    warnings: list[Notice]
+
+
+def load_panel(spec: FactorsSpec, inputs: Inputs) -> Panel:
+    with blame("dataset"):
+        series = spec.series or every_column(inputs, spec.dataset or "", spec.drop)
+    require_distinct((one.label for one in series), "series")
+    with blame("series"):
+        frequency = spec.frequency or _frequency(inputs, series)
+    align = _on_calendar if frequency in PERIODS_PER_YEAR else _on_first_rows
+    frame, warnings = align(spec, inputs, series, frequency)
+    dates = pd.DatetimeIndex(frame.index)
+    frame.loc[excluded(dates, frequency, spec.sample)] = np.nan
+    frame = frame[between(dates, frequency, spec.sample.start, spec.sample.end)]
+
+    informative = (frame.count() >= spec.count + _FEWEST_SPARE_ROWS) & (frame.nunique() > 1)
+    if not informative.all():
+        message = (
+            f"{', '.join(frame.columns[~informative][:20])}: constant, or too short, in the sample."
+        )
+        if spec.series or informative.sum() < 2:
+            code = "too_few_observations"
+            raise InputError(f"{message} Drop them or change it.", code=code, field="sample")
+        warnings.append(Notice("series_dropped", f"Left out {message}"))
+    frame = frame.loc[:, informative]
+    values, dates = frame.to_numpy(copy=True), pd.DatetimeIndex(frame.index)
+    outliers = 0
+    if spec.outliers:
+        extreme = outlying(values, spec.outliers)
+        values[extreme], outliers = np.nan, int(extreme.sum())
+    if outliers:
+        message = f"{outliers} outliers count as missing. The filled table lists their cells."
+        warnings.append(Notice("outliers_removed", message))
+
+    counts = np.count_nonzero(~np.isnan(values), axis=1)
+    usable = counts >= (1 if spec.method == "dynamic" else spec.count)
+    if (sparse := (counts > 0) & ~usable).any():
+        message = (
+            f"{name_dates(dates[sparse], frequency)}: fewer series have a value than there are "
+            "factors, so the factors are missing there."
+        )
+        warnings.append(Notice("rows_dropped", message))
+    if (thin := usable & (2 * counts < values.shape[1])).any():
+        message = f"On {name_dates(dates[thin], frequency)}, the factors rest on under half of the series."
+        warnings.append(Notice("sparse_rows", message))
+    values[~usable] = np.nan
+    _check_size(spec, values, usable)
+    span = slice(np.argmax(usable), len(usable) - np.argmax(usable[::-1]))
+    zone = inputs.table(dataset_of(series[0])).timezone if frequency == "event" else None
+    names = list(frame.columns)
+    return Panel(
+        dates[span], frequency, zone, names, values[span], usable[span], outliers, warnings
+    )
+
+
+def _frequency(inputs: Inputs, series: list[SeriesOptions]) -> Frequency:
+    own = [inputs.frequency_of(one) for one in series if one.aggregate is None]
+    return own[0] if own else "monthly"
+
+
+def _field(spec: FactorsSpec, position: int) -> str:
+    return f"series.{position}" if spec.series else "dataset"
+
+
+def _on_first_rows(
+    spec: FactorsSpec, inputs: Inputs, series: list[SeriesOptions], frequency: Frequency
+) -> tuple[pd.DataFrame, list[Notice]]:
+    """Event and daily series go on the rows of the first one."""
+    if inputs.frequency_of(series[0]) != frequency:
+        raise InputError(
+            f"{series[0].series} is {inputs.frequency_of(series[0])}, not {frequency}. Leave "
+            "`frequency` out, or put a series of that frequency first.",
+            code="frequency_mismatch",
+            field="frequency",
+        )
+    with blame(_field(spec, 0)):
+        rows = load_rows(inputs, series[0])[0]
+    columns, warnings = {}, []
+    for position, one in enumerate(series):
+        with blame(_field(spec, position)):
+            columns[one.label] = values_on(inputs, one, rows)
+            own, values = load_rows(inputs, one)
+        matched = rows.dates[~np.isnan(columns[one.label])].normalize()
+        dates = own.dates[~np.isnan(values) & selected(own.dates, "event", spec.sample)]
+        if own.dataset != rows.dataset and (lost := ~dates.normalize().isin(matched)).any():
+            message = (
+                f"The values of {one.label} on {name_dates(dates[lost], 'event')} meet no row of "
+                f"{series[0].series}, and are left out."
+            )
+            warnings.append(Notice("rows_dropped", message))
+    return pd.DataFrame(columns, rows.dates), warnings
+
+
+def _on_calendar(
+    spec: FactorsSpec, inputs: Inputs, series: list[SeriesOptions], frequency: Frequency
+) -> tuple[pd.DataFrame, list[Notice]]:
+    columns = {}
+    warnings: list[Notice] = []
+    for position, one in enumerate(series):
+        with blame(_field(spec, position)):
+            loaded = inputs.load(one, frequency)
+            code = _code(inputs, one) if spec.transform_codes and not one.transform else 1
+        values, dates = np.asarray(loaded.values), pd.DatetimeIndex(loaded.values.index)
+        inside = between(dates, frequency, spec.sample.start, spec.sample.end)
+        warnings += loaded.warnings(dates[inside])
+        if (undefined := undefined_under(values, code) & inside).any():
+            message = (
+                f"Transformation code {code} cannot take {one.label} on "
+                f"{name_dates(dates[undefined], frequency)}, so it counts as missing there."
+            )
+            warnings.append(Notice("not_positive", message))
+        columns[one.label] = pd.Series(apply_code(values, code), dates)
+    frame = pd.DataFrame(columns)
+    return frame.reindex(calendar(frame.index.min(), frame.index.max(), frequency)), warnings
+
+
+def _code(inputs: Inputs, series: SeriesOptions) -> int:
+    dataset, _, column = series.series.partition("/")
+    table = inputs.table(dataset)
+    code = table.metadata.get("transform_codes", {}).get(table.find_column(column, dataset), 1)
+    if code not in CODES:
+        raise InputError(
+            f"{series.series} has the transformation code {code}, and the codes are 1 to 7. Give "
+            'it a "transform", or drop it.'
+        )
+    return int(code)
+
+
+def _check_size(spec: FactorsSpec, values: Floats, usable: Mask) -> None:
+    rows, columns = int(usable.sum()), values.shape[1]
+    shortest = np.count_nonzero(~np.isnan(values), axis=0).min()
+    exact = spec.method == "dynamic" or np.isnan(values[usable]).any()
+    if spec.count > columns - exact or shortest < spec.count + 2:
+        raise InputError(
+            f"{spec.count} factors are too many for {columns} series on {rows} rows. The dynamic "
+            "model, and filling in missing values, need more series than factors.",
+            code="too_many_factors",
+            field="count",
+        )
+    if not (np.nanmax(values, axis=0) > np.nanmin(values, axis=0)).all():
+        raise InputError(
+            "A series is constant on the rows that have enough values. Lower `count`.",
+            code="constant_series",
+            field="count",
+        )

@@ -1,0 +1,100 @@
+"""Removing the effect of data releases that fall inside the windows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shockline.analyses.events.design import INTERCEPT, coefficient_rows
+from shockline.analyses.events.news import news_on, release_rows, unit_of
+from shockline.analyses.events.rows import require_distinct
+from shockline.analyses.inputs import Inputs, blame
+from shockline.analyses.surprises.announcements import Schedule
+from shockline.analyses.surprises.clock import sure_instants
+from shockline.analyses.surprises.spans import Spans
+from shockline.errors import InputError, Notice
+from shockline.methods.common import Floats
+from shockline.methods.events.readings import rows_between
+from shockline.methods.regression import independent_columns, regress
+from shockline.specs.surprises import SurprisesSpec
+
+# A coefficient from fewer windows would absorb much of the policy surprise itself.
+_FEWEST_WINDOWS = 5
+
+
+@dataclass(frozen=True)
+class ReleaseNews:
+    """`values` (announcement, release): the news inside each announcement's windows, else 0."""
+
+    names: list[str]
+    values: Floats
+    warnings: list[Notice]
+
+
+@dataclass(frozen=True)
+class Controlled:
+    """The releases' `effects` (announcement,) on one asset."""
+
+    effects: Floats
+    coefficients: pd.DataFrame
+    warnings: list[Notice]
+
+
+def load_releases(
+    spec: SurprisesSpec, inputs: Inputs, schedule: Schedule, spans: Spans
+) -> ReleaseNews:
+    names = [news.label for news in spec.releases]
+    require_distinct(names, "releases", reserved=[INTERCEPT])
+    values, warnings = np.zeros((len(schedule.times), len(names))), []
+    for position, news in enumerate(spec.releases):
+        with blame(f"releases.{position}"):
+            rows = release_rows(inputs, news)
+            if rows.dates.is_normalized:
+                raise InputError(
+                    f"Dataset {rows.dataset!r} has no times of day, so its releases cannot be "
+                    "placed inside a window.",
+                    code="missing_time",
+                )
+            surprises = news_on(inputs, news, rows)[0]
+            surprises = surprises / unit_of(news, surprises)
+            times = sure_instants(rows.dates, schedule.zones.zone(rows.dataset))
+        starts, stops = rows_between(times, spans.before.first, spans.after.last)
+        sums = np.cumsum(
+            np.vstack([[0, 0], np.c_[np.nan_to_num(surprises), np.isnan(surprises)]]), 0
+        )
+        inside, unknown = (sums[stops] - sums[starts]).T
+        np.add.at(values[:, position], spans.announcement, inside)
+        if unknown.any():
+            message = (
+                f"{news.label} came out inside the windows of "
+                f"{schedule.name(np.unique(spans.announcement[unknown > 0]))} with no expected "
+                "value, so its effect stays in those surprises."
+            )
+            warnings.append(Notice("release_not_controlled", message))
+    return ReleaseNews(names, values, warnings)
+
+
+def control_for_releases(asset: str, surprises: Floats, news: ReleaseNews) -> Controlled:
+    """Regress on the news and a constant. Only the news' part counts as the effect."""
+    rows = ~np.isnan(surprises)
+    met = np.count_nonzero(news.values[rows], axis=0)
+    used = met >= _FEWEST_WINDOWS
+    used[used] = independent_columns(news.values[rows][:, used])
+    if rows.sum() < used.sum() + _FEWEST_WINDOWS:
+        used[:] = False
+    names, warnings = np.array(news.names), []
+    if (skipped := ~used & (met > 0)).any():
+        message = (
+            f"The effect of {', '.join(names[skipped])} stays in {asset}. Estimating it takes "
+            f"{_FEWEST_WINDOWS} windows with that release, in which it varies on its own."
+        )
+        warnings.append(Notice("release_not_controlled", message))
+    if (absent := met == 0).any():
+        message = f"No window of {asset} holds news in {', '.join(names[absent])}."
+        warnings.append(Notice("release_outside_windows", message))
+    if not used.any():
+        return Controlled(np.zeros(len(rows)), pd.DataFrame(), warnings)
+    fit = regress(surprises[rows], news.values[rows][:, used])
+    table = coefficient_rows(fit, list(names[used]), asset=asset)
+    table["observations"] = [*met[used], rows.sum()]
+    return Controlled(news.values[:, used] @ fit.coefficients[:-1], table, warnings)
