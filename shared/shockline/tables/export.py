@@ -1,10 +1,17 @@
 """Writing tables as CSV, Parquet, Excel and JSON records."""
 
+import csv
+import datetime as dt
 import io
+import math
+from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import xlsxwriter
+
+from shockline.errors import InputError
 
 Format = Literal["csv", "parquet", "xlsx"]
 
@@ -14,22 +21,127 @@ MEDIA_TYPES: dict[Format, str] = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 
+# Text that already has apostrophes before such a sign gets one more, so the guard can be undone.
+_FORMULA_START = "'*[-=+@\t\r]"
+_XLSX_ROWS, _XLSX_COLUMNS, _XLSX_CHARACTERS = 2**20 - 1, 2**14, 2**15 - 1
+_CHUNK_ROWS = 20_000
+
 
 def encode(frame: pd.DataFrame, format: Format) -> bytes:
-    """The columns of `frame`, without its index, as a file."""
-    if format == "csv":
-        return frame.to_csv(index=False, lineterminator="\n").encode()
+    """The columns of `frame`, without its index, as a file. The same frame gives the same bytes."""
     if format == "parquet":
         return frame.to_parquet(index=False)
-    file = io.BytesIO()
-    options = {"options": {"strings_to_formulas": False, "strings_to_urls": False}}
-    with pd.ExcelWriter(file, engine="xlsxwriter", engine_kwargs=options) as writer:
-        frame.to_excel(writer, index=False)
-    return file.getvalue()
+    return _csv(frame) if format == "csv" else _xlsx(frame)
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """One dict of plain JSON values for each row, with None for missing."""
     names = [str(name) for name in frame.columns]
-    columns = [np.where(c.isna(), np.array(None), c.astype(object)) for _, c in frame.items()]
-    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+    return [dict(zip(names, row, strict=True)) for row in _rows(frame)]
+
+
+def unguarded(text: "pd.Series[str]") -> "pd.Series[str]":
+    """Text as it was before CSV export kept spreadsheets from running it."""
+    if not text.str.startswith("'").any():
+        return text
+    return text.str.replace(f"^'({_FORMULA_START})", r"\1", regex=True)
+
+
+def _guarded(cells: "pd.Series[Any]") -> "pd.Series[Any]":
+    if cells.dtype.kind != "O":
+        return cells
+    text = cells.astype("str")
+    runs = text.str.match(_FORMULA_START)
+    if not isinstance(cells.dtype, pd.StringDtype):
+        cells = cells.astype(object)
+        runs &= np.array([isinstance(cell, str) for cell in cells], dtype=bool)
+    return cells.mask(runs, "'" + text)
+
+
+def _rows(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+    for start in range(0, len(frame), _CHUNK_ROWS):
+        chunk = frame.iloc[start : start + _CHUNK_ROWS]
+        yield from zip(*(_plain_values(column) for _, column in chunk.items()), strict=True)
+
+
+def _plain_values(column: "pd.Series[Any]") -> list[Any]:
+    if column.dtype == np.float64:
+        values = column.to_numpy()
+        plain: list[Any] = np.where(np.isfinite(values), values, np.array(None)).tolist()
+        return plain
+    return [_plain(value) for value in column.tolist()]
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or value is pd.NA or value is pd.NaT:
+        return None
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, str | int):
+        return value
+    return value.isoformat() if isinstance(value, dt.date) else str(value)
+
+
+def _csv(frame: pd.DataFrame) -> bytes:
+    names = _guarded(pd.Series([str(name) for name in frame.columns], dtype="str"))
+    frame = frame.reset_index(drop=True)
+    guarded = pd.DataFrame({n: _guarded(column) for n, (_, column) in enumerate(frame.items())})
+    file = io.BytesIO()
+    with io.TextIOWrapper(file, encoding="utf-8", newline="") as text:
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(names)
+        writer.writerows(_rows(guarded))
+        text.flush()
+        return file.getvalue()
+
+
+class _Exact(float):
+    """XlsxWriter formats numbers to 16 digits, one fewer than a float may need."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).upper().removesuffix(".0")
+
+
+def _xlsx(frame: pd.DataFrame) -> bytes:
+    if len(frame) > _XLSX_ROWS or frame.shape[1] > _XLSX_COLUMNS:
+        raise _too_much_for_excel(f"{_XLSX_ROWS:,} rows and {_XLSX_COLUMNS:,} columns")
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        book.set_properties({"created": dt.datetime(2000, 1, 1)})
+        sheet = book.add_worksheet("data")
+        sheet.freeze_panes(1, 0)
+        sheet.set_row(0, None, book.add_format({"bold": True}))
+        for column, name in enumerate(map(str, frame.columns)):
+            sheet.set_column(
+                column, column, 20 if name == "date" else min(max(len(name), 10), 40) + 2
+            )
+            _write_text(sheet, 0, column, name)
+        for row, values in enumerate(_rows(frame), 1):
+            for column, value in enumerate(values):
+                if isinstance(value, str):
+                    if len(value) > _XLSX_CHARACTERS:
+                        raise _too_much_for_excel(f"{_XLSX_CHARACTERS:,} characters in a cell")
+                    _write_text(sheet, row, column, value)
+                elif isinstance(value, bool):
+                    sheet.write_boolean(row, column, value)
+                elif value is not None:
+                    sheet.write_number(row, column, _Exact(value))
+    return file.getvalue()
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter would take this for its own rich-text XML and copy it in unescaped.
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:])
+    else:
+        sheet.write_string(row, column, text)
+
+
+def _too_much_for_excel(limit: str) -> InputError:
+    return InputError(
+        f"An Excel sheet holds at most {limit}. Ask for csv or parquet.",
+        code="too_large_for_format",
+        field="format",
+    )

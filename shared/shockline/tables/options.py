@@ -1,10 +1,21 @@
 """What a caller may say about a file, and how large a file may be."""
 
 from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Literal
+from zoneinfo import available_timezones
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from shockline.errors import TooLargeError
 from shockline.tables.periods import Frequency
+
+Delimiter = Literal["comma", "semicolon", "tab", "pipe", "whitespace"]
+DecimalMark = Literal["point", "comma"]
+_Text = Annotated[str, Field(min_length=1, max_length=500)]
+
+# Titles and footnotes are told from data only once a file is split into rows.
+_SPARE_ROWS = 1000
 
 
 class ReadOptions(BaseModel):
@@ -12,12 +23,61 @@ class ReadOptions(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    sheet: str | None = Field(None, description="The sheet of a workbook, or the file in a ZIP.")
-    date_column: str | None = None
-    day_first: bool | None = None
-    missing: list[str] = []
-    timezone: str | None = None
-    frequency: Frequency | None = None
+    sheet: _Text | None = Field(None, description="The sheet of a workbook, or the file in a ZIP.")
+    date_column: _Text | None = Field(
+        None, description="The column of dates, or its parts in order, as in `yr,mo` or `day,at`."
+    )
+    day_first: bool | None = Field(
+        None, description="True if 01/02/2024 is 1 February, false if it is 2 January."
+    )
+    missing: list[_Text] = Field(
+        [], max_length=50, description="Further marks for a missing value, such as -999."
+    )
+    timezone: _Text | None = Field(
+        None,
+        description="The IANA zone of event times, such as America/New_York. Times with a UTC "
+        "offset are converted to it.",
+    )
+    frequency: Frequency | None = Field(
+        None, description="Overrides the frequency that the dates suggest."
+    )
+    decimal: DecimalMark | None = Field(
+        None, description="The decimal mark. The other of the two then separates thousands."
+    )
+    delimiter: Delimiter | None = Field(None, description="What separates a text file's cells.")
+    encoding: _Text | None = Field(
+        None, description="The encoding of a text file that is not Unicode, such as cp1251."
+    )
+    header_row: int | None = Field(
+        None, ge=1, le=_SPARE_ROWS, description="The row of column names, counted from 1."
+    )
+    text_columns: list[_Text] = Field(
+        [], max_length=2000, description="Columns to keep as text even if they hold numbers."
+    )
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
+        if name.casefold() not in _zones():
+            raise ValueError("is not an IANA time zone such as America/New_York or UTC")
+        return _zones()[name.casefold()]
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            if name is None or "a,\\é".encode(name, "ignore").decode(name).startswith("a,"):
+                return name
+        except (LookupError, ValueError):
+            pass
+        raise ValueError("is not a text encoding such as utf-8, cp1252 or shift_jis")
+
+
+@cache
+def _zones() -> dict[str, str]:
+    return {name.casefold(): name for name in available_timezones() - {"localtime", "Factory"}}
 
 
 @dataclass(frozen=True)
@@ -25,4 +85,25 @@ class ReadLimits:
     unpacked_bytes: int = 1024 * 2**20
     rows: int = 5_000_000
     columns: int = 2_000
+    cells: int = 50_000_000
     json_depth: int = 32
+
+    def check_size(self, unpacked_bytes: int) -> None:
+        if unpacked_bytes > self.unpacked_bytes:
+            raise TooLargeError(
+                f"The file unpacks to more than the limit of {self.unpacked_bytes:,} bytes. "
+                "Upload only the rows and columns that you need."
+            )
+
+    def check_shape(self, rows: int, columns: int, *, with_titles: bool = False) -> None:
+        rows -= _SPARE_ROWS if with_titles else 0
+        for name, count, limit in (
+            ("rows", rows, self.rows),
+            ("columns", columns, self.columns),
+            ("cells", rows * columns, self.cells),
+        ):
+            if count > limit:
+                raise TooLargeError(
+                    f"The table has more than the limit of {limit:,} {name}. Split it, or leave "
+                    "out what you do not need."
+                )

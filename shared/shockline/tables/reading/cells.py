@@ -1,0 +1,175 @@
+"""Cells on their way to a table, and messages that point at one."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from shockline.errors import InputError, Notice, ShocklineError
+from shockline.tables.options import Delimiter
+
+# Indexed by the row numbers that the user sees. An `object` column holds floats and strings.
+Column: TypeAlias = "pd.Series[Any]"
+# Trimmed, with "" for an empty cell.
+Text: TypeAlias = "pd.Series[str]"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows of a text file or worksheet that are not blank, titles and footnotes included.
+
+    `lengths` is the number of cells that each row of a text file spells out.
+    """
+
+    cells: pd.DataFrame
+    delimiter: Delimiter | None = None
+    lengths: "pd.Series[int] | None" = None
+    ends_mid_line: bool = False
+    warnings: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Data rows under distinct names. The `unnamed` columns were named after their position."""
+
+    cells: pd.DataFrame
+    unnamed: frozenset[str] = frozenset()
+    delimiter: Delimiter | None = None
+    metadata: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[Notice, ...] = ()
+
+
+def named_sheet(names: Iterable[str], cells: pd.DataFrame) -> Sheet:
+    """Name the columns, leaving out those with neither name nor content, and exact copies."""
+    kept: dict[str, int] = {}
+    unnamed = set()
+    for position, written in enumerate(trimmed(pd.Series(list(names), dtype="str"))):
+        name, column = " ".join(written.split()), cells.iloc[:, position]
+        if not name or re.fullmatch(r"Unnamed: \d+", name):
+            if (as_text(column) == "").all():
+                continue
+            name = f"column_{position + 1}"
+            unnamed.add(name)
+        if name in kept and not column.equals(cells.iloc[:, kept[name]]):
+            raise InputError(
+                f"Columns {kept[name] + 1} and {position + 1} are both named {quoted(name)}. "
+                "Rename one of them.",
+                code="repeated_column",
+            )
+        kept.setdefault(name, position)
+    return Sheet(
+        cells.iloc[:, list(kept.values())].set_axis(list(kept), axis=1), frozenset(unnamed)
+    )
+
+
+def plain_cell(value: object) -> float | str:
+    """A cell of any reader as a float or a string, with dates and times in ISO 8601."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | int | Decimal | np.number | np.bool_):
+        number = float(value)
+        return number if number == number else ""
+    if value is None or value is pd.NaT or value is pd.NA:
+        return ""
+    if isinstance(value, dt.date | dt.time):
+        return value.isoformat()
+    if isinstance(value, dt.timedelta) and dt.timedelta(0) <= value < dt.timedelta(days=1):
+        return (dt.datetime.min + value).time().isoformat()
+    return value.decode() if isinstance(value, bytes) else str(value)
+
+
+def as_text(column: Column) -> Text:
+    """The cells as a user would type them."""
+    if isinstance(column.dtype, pd.StringDtype):
+        return column
+    cells = [plain_cell(value) for value in column.tolist()]
+    spelled = [cell if isinstance(cell, str) else repr(cell).removesuffix(".0") for cell in cells]
+    return trimmed(pd.Series(spelled, column.index, "str", column.name))
+
+
+def trimmed(text: Text) -> Text:
+    """Without the differences that nobody can see."""
+    text = text.fillna("")
+    unusual = ~text.str.isascii() | text.str.contains("[\x00\r]")
+    if unusual.any():
+        text = text.copy()
+        text[unusual] = (
+            text[unusual]
+            .str.replace("[\x00\u200b\ufeff]", "", regex=True)
+            .str.replace("[\u00a0\u2009\u202f]", " ", regex=True)
+            .str.replace("\r\n?", "\n", regex=True)
+            .str.normalize("NFC")
+        )
+    return text.str.strip()
+
+
+def folded(name: str) -> str:
+    """A name without case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", name.casefold())
+
+
+def find_name(wanted: str, names: Iterable[str], what: str, option: str) -> str:
+    """The one of `names` that an option means, forgiving letter case and stray spaces."""
+    names = list(names)
+    if wanted in names:
+        return wanted
+    alike = [name for name in names if name.casefold().split() == wanted.casefold().split()]
+    if len(alike) == 1:
+        return alike[0]
+    raise InputError(
+        f"The file has no {what} {quoted(wanted)}. It has {listed(names, 30)}.",
+        code=f"unknown_{what}",
+        field=option,
+    )
+
+
+def quoted(text: object) -> str:
+    shown = str(text)
+    return repr(shown if len(shown) <= 60 else shown[:57] + "...")
+
+
+def listed(names: Iterable[object], most: int = 5) -> str:
+    names = list(names)
+    shown = ", ".join(quoted(name) for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
+
+
+def refuse(
+    column: Column, faulty: ArrayLike, problem: str, *, code: str, field: str | None = None
+) -> None:
+    """Raise an error that names the first faulty cell, if there is one."""
+    positions = np.flatnonzero(faulty)
+    if not positions.size:
+        return
+    value = as_text(column.iloc[positions[:1]]).iloc[0]
+    others = f" Rows like this: {positions.size:,}." if positions.size > 1 else ""
+    raise InputError(
+        f"Row {column.index[positions[0]]}, column {quoted(column.name)}: "
+        f"{quoted(value) if value else 'the empty cell'} {problem}{others}",
+        code=code,
+        field=field,
+    )
+
+
+@contextmanager
+def unreadable(kind: str) -> Iterator[None]:
+    """Blame the file for whatever a format's reader raises, a panic in Rust included."""
+    try:
+        yield
+    except ShocklineError:
+        raise
+    except BaseException as error:
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise InputError(
+            f"The {kind} cannot be read ({quoted(error)}). It may be damaged or cut short: save "
+            "or download it again.",
+            code="unreadable_file",
+        ) from error

@@ -1,0 +1,87 @@
+"""Warnings about values that were read faithfully but may not mean what they seem to."""
+
+import re
+
+import numpy as np
+
+from shockline.errors import Notice
+from shockline.tables.periods import name_dates
+from shockline.tables.reading.cells import listed, quoted
+from shockline.tables.table import Table
+
+_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)
+_MISSING_CODES = np.array([*_NINES, *(-code for code in _NINES), -888, -8888, -777, -7777])
+_RATE = re.compile(
+    r"(^|[^a-z])(ois|ff\d?|ffr|fedfunds|ed\d|mp\d|ust|tips|tfut|d?gs\d+|sofr|sonia|eonia|euribor|"
+    r"libor|bund|gilt|yields?|spread|rates?|(de|fr|it|es|us|uk)\d+[my])([^a-z]|$)"
+)
+_OTHER_RATE = re.compile(r"exch|fx|growth|employ|particip|infl|saving|price|index|vol")
+# Rate surprises in percentage points have a standard deviation near 0.05.
+_LARGEST_SPREAD_OF_CHANGES = 0.75
+_LARGEST_LEVEL = 110
+
+
+def check_values(table: Table) -> tuple[Notice, ...]:
+    numbers = {
+        str(name): column.dropna().to_numpy()
+        for name, column in table.frame.select_dtypes(float).items()
+    }
+    warnings = []
+    with np.errstate(all="ignore"):
+        coded = {name: code for name, values in numbers.items() if (code := _missing_code(values))}
+        rates = [name for name, values in numbers.items() if _in_basis_points(name, values, table)]
+    for code in dict.fromkeys(coded.values()):
+        names = [name for name in coded if coded[name] == code]
+        dates = name_dates(table.dates[table.frame[names[0]] == code], table.frequency, 3)
+        message = (
+            f"{code:.10g} stands far from the other values of {listed(names)} ({quoted(names[0])} "
+            f"on {dates}). If it means no value, give `missing` as {code:.10g}."
+        )
+        warnings.append(Notice("likely_missing_code", message))
+    if rates:
+        message = (
+            f"The rates in {listed(rates)} look like basis points. They are stored as given; where "
+            'percentage points are needed, give the series a "scale" of 0.01.'
+        )
+        warnings.append(Notice("likely_basis_points", message))
+    return (*warnings, *_copied_events(table))
+
+
+def _missing_code(values: np.ndarray) -> float | None:
+    is_code = np.isin(values, _MISSING_CODES)
+    for code in np.unique(values[is_code]):
+        others = values[values != code]
+        if others.size > 1:
+            distance = max(others.min() - code, code - others.max())
+            is_alone_below_zero = code < 0 <= others.min()
+            if is_alone_below_zero or distance > max(np.ptp(others), abs(code) / 4):
+                return float(code)
+    return None
+
+
+def _in_basis_points(name: str, values: np.ndarray, table: Table) -> bool:
+    unit = str(table.metadata.get("units", {}).get(name, "")).lower()
+    if re.search(r"(^|[^a-z])(bps?|basis.points?)($|[^a-z])", f"{name.lower()} {unit}"):
+        return True
+    if values.size < 5 or not _RATE.search(name.lower()) or _OTHER_RATE.search(name.lower()):
+        return False
+    values = values[~np.isin(values, _MISSING_CODES)]
+    if values.size < 5:
+        return False
+    are_changes = abs(values.mean()) < values.std() < np.diff(values).std()
+    if are_changes:
+        limit = _LARGEST_SPREAD_OF_CHANGES * (1 if table.frequency in ("event", "daily") else 3)
+        return bool(values.std() > limit)
+    return bool(np.median(values) > _LARGEST_LEVEL)
+
+
+def _copied_events(table: Table) -> tuple[Notice, ...]:
+    if table.dates.is_unique:
+        return ()
+    shared = table.frame[table.dates.duplicated(keep=False)]
+    copies = shared.reset_index().duplicated().to_numpy()
+    if not copies.any():
+        return ()
+    dates = name_dates(table.dates[table.dates.duplicated(keep=False)][copies], table.frequency, 3)
+    message = f"Some rows are exact copies of others, on {dates}. All were kept and each counts."
+    return (Notice("repeated_rows", message),)

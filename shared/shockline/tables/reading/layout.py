@@ -1,0 +1,163 @@
+"""Cutting the table out of a grid: titles above, units below the header, footnotes at the end."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from shockline.errors import InputError, Notice
+from shockline.tables.options import ReadOptions
+from shockline.tables.reading.cells import Grid, Sheet, as_text, folded, named_sheet, quoted
+from shockline.tables.reading.header import Rows, find_header, is_units_row, spelled_rows
+from shockline.tables.reading.labels import is_clock, is_written_date, looks_like_date
+from shockline.tables.reading.numbers import looks_like_number
+from shockline.tables.reading.roles import names_dates
+
+_TRANSFORM_LABELS = ("transform", "tcode", "tcodes", "transformation")
+_DESCRIBING_LABEL = re.compile(r"\..*|.*:|factors|multiplier|scale|units?", re.IGNORECASE)
+_FOOTNOTE_LABEL = re.compile(
+    r"[*#©†]|\(\w\)|(grand )?(totals?|sum|summe|gesamt|mean|average|median|min|max|std|count|"
+    r"sources?|notes?|copyright|last updated?|downloaded|generated|exported|retrieved)\b",
+    re.IGNORECASE,
+)
+_MOST_FOOTNOTES = 200
+
+
+def find_table(grid: Grid, options: ReadOptions) -> Sheet:
+    header = find_header(grid, options)
+    cells, anchor = grid.cells, header.anchor
+    names, *under = spelled_rows(cells.iloc[header.row : header.first_dated])
+    # A row of numbers with a faulty date is data, and is refused later for its date.
+    described = next((n for n, row in enumerate(under) if _is_data(row, anchor)), len(under))
+    start = header.row + 1 + described
+    end = len(cells) - _count_footnotes(cells.iloc[start:], anchor)
+    body = _without_repeated_header(cells.iloc[start:end], names, anchor)
+
+    placed, warnings = _fit_names(names, body, grid, int(cells.index[header.row]), options)
+    sheet = named_sheet([re.sub(r"^#\s+", "", name) for name in placed], body)
+    metadata, unused = _read_descriptions(under[:described], placed, anchor)
+    skipped = [*range(header.row), *(header.row + 1 + n for n in unused), *range(end, len(cells))]
+    if skipped:
+        warnings += (_skipped_rows(cells.iloc[skipped]),)
+    return replace(sheet, delimiter=grid.delimiter, metadata=metadata, warnings=warnings)
+
+
+def _is_data(row: list[str], anchor: int) -> bool:
+    label = row[anchor] or row[0]
+    if folded(label) in _TRANSFORM_LABELS or _DESCRIBING_LABEL.fullmatch(label):
+        return False
+    others = [cell for position, cell in enumerate(row) if cell and position != anchor]
+    numbers = sum(map(looks_like_number, others))
+    return label[:1].isdigit() or (numbers > 0 and not is_units_row(row, anchor))
+
+
+def _count_footnotes(body: pd.DataFrame, anchor: int) -> int:
+    count = 0
+    for row in reversed(spelled_rows(body.iloc[-_MOST_FOOTNOTES:])):
+        date, others = row[anchor], row[:anchor] + row[anchor + 1 :]
+        first = next((cell for cell in row if cell), "")
+        if looks_like_date(date):
+            break
+        is_labelled = _FOOTNOTE_LABEL.match(first) and not first.startswith("#N/A")
+        is_prose = not re.search(r"\d", date) or re.search(r"[^\W\d]{4}", date)
+        if not is_labelled and (not is_prose or any(map(looks_like_number, others))):
+            break
+        count += 1
+    return count
+
+
+def _without_repeated_header(body: pd.DataFrame, names: list[str], anchor: int) -> pd.DataFrame:
+    """Files that were joined end to end repeat their header."""
+    suspects = body[body.iloc[:, anchor] == names[anchor]].iloc[:1000]
+    repeats = np.array([row == names for row in spelled_rows(suspects)], dtype=bool)
+    return body.drop(index=suspects.index[repeats]) if repeats.any() else body
+
+
+def _fit_names(
+    names: list[str], body: pd.DataFrame, grid: Grid, header_row: int, options: ReadOptions
+) -> tuple[list[str], tuple[Notice, ...]]:
+    """Line the names up with the cells of a text file, whose rows may be longer or shorter."""
+    if grid.lengths is None or body.empty:
+        return names, ()
+    lengths, width = grid.lengths[body.index], int(grid.lengths[header_row])
+    named = max(position for position, name in enumerate(names) if name) + 1
+    overflows = (body.iloc[:, named:] != "").any(axis=1) & (lengths > width)
+    if overflows.any() and (lengths == width + 1).all():
+        position = _unnamed_position(names, spelled_rows(body.iloc[:50]), options)
+        if position is not None:
+            return [*names[:position], "", *names[position:-1]], ()
+    if overflows.any():
+        row = int(lengths.index[overflows][0])
+        raise InputError(
+            f"Row {row} has {lengths[row]} cells, but the header in row {header_row} has {width}. "
+            f"Name every column, and put quotes around any value that holds a {grid.delimiter}.",
+            code="uneven_rows",
+        )
+    short = lengths.index[lengths < named]
+    if short.empty:
+        return names, ()
+    problem = f"Row {short[0]} has {lengths[short[0]]} of the {named} cells that the header names"
+    if grid.delimiter == "whitespace":
+        message = f"{problem}, and spaces do not show which are missing. Mark them with NA."
+        raise InputError(message, code="uneven_rows")
+    if grid.ends_mid_line and short[0] == grid.cells.index[-1]:
+        message = f"{problem} and no line end, so the file seems cut short. Download it again."
+        raise InputError(message, code="truncated_file")
+    message = f"{problem}; the last ones were read as missing. Rows like this: {len(short):,}."
+    return names, (Notice("short_rows", message),)
+
+
+def _unnamed_position(names: list[str], rows: Rows, options: ReadOptions) -> int | None:
+    """Where the header lacks a name: a time after the date, or the row names that R writes."""
+    columns = list(zip(*rows, strict=True))
+    for position in range(1, len(columns)):
+        if all(map(is_clock, columns[position])) and names_dates(names[position - 1], options):
+            return position
+    counts_rows = list(columns[0]) == [str(number + 1) for number in range(len(rows))]
+    holds_dates = all(map(is_written_date, columns[0])) and not names_dates(names[0], options)
+    # With decimal commas left unquoted, a row splits into whole numbers.
+    splits_numbers = all(cell.isdigit() for cell in columns[-1]) and holds_dates
+    return 0 if (counts_rows or holds_dates) and not splits_numbers else None
+
+
+def _read_descriptions(
+    rows: Rows, names: list[str], anchor: int
+) -> tuple[dict[str, Any], list[int]]:
+    """The metadata in the rows under the header, and which of the rows gave none."""
+    metadata: dict[str, Any] = {}
+    unused = []
+    for number, row in enumerate(rows):
+        label = row[anchor] or row[0]
+        entries = {
+            " ".join(name.split()): cell
+            for position, (name, cell) in enumerate(zip(names, row, strict=True))
+            if name and cell and position != anchor
+        }
+        if folded(label) in _TRANSFORM_LABELS:
+            codes = {name: cell for name, cell in entries.items() if cell != label}
+            for name, code in codes.items():
+                if not re.fullmatch(r"[0-9]{1,2}([.,]0*)?", code):
+                    raise InputError(
+                        f"The {quoted(label)} row, column {quoted(name)}: {quoted(code)} is not a "
+                        "transformation code. Write a whole number.",
+                        code="invalid_number",
+                    )
+            metadata["transform_codes"] = {n: int(re.split("[.,]", c)[0]) for n, c in codes.items()}
+        elif "units" not in metadata and entries and (is_units_row(row, anchor) or not label):
+            metadata["units"] = {
+                n: re.sub(r"^[(\[](.*)[)\]]$", r"\1", u) for n, u in entries.items()
+            }
+        else:
+            unused.append(number)
+    return metadata, unused
+
+
+def _skipped_rows(rows: pd.DataFrame) -> Notice:
+    shown = "; ".join(
+        f"row {number}, {quoted(' '.join(filter(None, as_text(row.astype(object)))))}"
+        for number, row in rows.iloc[:3].iterrows()
+    )
+    more = f"; and {len(rows) - 3} more" if len(rows) > 3 else ""
+    return Notice("skipped_rows", f"Titles, notes or totals were left out: {shown}{more}.")

@@ -1,0 +1,48 @@
+"""What a column's name says about its part in the date."""
+
+import re
+
+from shockline.tables.options import ReadOptions
+from shockline.tables.reading.cells import folded
+
+GREENBOOK_DATE = "GBdate"
+
+# Folded names, the most trusted first.
+TIMESTAMPS = ("datetime", "timestamp")
+DATES = (
+    *("gbdate", "date", *TIMESTAMPS, "timeperiod", "observationdate", "sasdate", "dates"),
+    *("datum", "fecha", "start", "time", "period", "day", "month", "quarter"),
+    *("yearmonth", "yyyymm", "yyyymmdd", "ym", "yq", "obs", "dt"),
+)
+PARTS = {
+    "year": ("year", "yr", "yyyy", "jahr", "année", "año", "anno"),
+    "month": ("month", "mon", "mo", "mm", "monat", "mois", "mes", "mese"),
+    "quarter": ("quarter", "qtr", "q", "quartal", "trimestre"),
+    "period": ("period",),
+    "day": ("day", "dd", "tag", "jour", "día", "giorno"),
+    "hour": ("hour", "hh"),
+    "minute": ("minute", "min"),
+    "second": ("second", "sec"),
+}
+_CLOCK = re.compile(
+    r"(event|release|announcement|local|start)?(time|uhrzeit|zeit|heure|hora)(ofday|et|cet)?"
+)
+
+
+def names_dates(name: str, options: ReadOptions) -> bool:
+    """Whether a header cell announces dates."""
+    key = folded(name)
+    if options.date_column and key:
+        wanted = (options.date_column, *options.date_column.split(",")[:1])
+        if key in map(folded, wanted):
+            return True
+    return key in DATES or key in PARTS["year"] or mentions_date(name)
+
+
+def mentions_date(name: str) -> bool:
+    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)
+    return len(words) <= 4 and any(word.lower() in ("date", *TIMESTAMPS) for word in words)
+
+
+def names_clock(name: str) -> bool:
+    return _CLOCK.fullmatch(folded(name)) is not None

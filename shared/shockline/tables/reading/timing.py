@@ -1,0 +1,112 @@
+"""Time zones and frequency."""
+
+import numpy as np
+import pandas as pd
+
+from shockline.errors import InputError, Notice
+from shockline.tables.options import ReadOptions
+from shockline.tables.periods import FINE_TO_COARSE, PERIODS_PER_YEAR, Frequency
+from shockline.tables.reading.cells import quoted, refuse
+from shockline.tables.reading.dates import Dates
+
+_LAST_SECOND = pd.Timedelta(hours=23, minutes=59, seconds=59)
+_MONTHS_APART: dict[int, Frequency] = {12: "annual", 3: "quarterly", 1: "monthly"}
+# A weekend and a holiday can move a month's first or last trading day this far.
+_CLOSED_DAYS = 4
+
+
+def wall_clock(dates: Dates, options: ReadOptions) -> tuple[pd.DatetimeIndex, str | None]:
+    """Zone-less times, and the zone whose clocks show them."""
+    clock, offsets = dates.clock, dates.offsets
+    if options.frequency != "event":
+        days = clock.normalize()
+        # Midnight on every row, or the last second of every day, only names the day.
+        if (clock == days).all() or (clock - days >= _LAST_SECOND).all():
+            return days, options.timezone or dates.zone
+    if offsets is None:
+        return clock, options.timezone
+    given = np.asarray(offsets.notna())
+    if options.timezone is None:
+        problem = "has no UTC offset, unlike other rows. Add it, or give its zone as `timezone`."
+        refuse(dates.cells, ~given, problem, code="invalid_date", field="timezone")
+    zone = options.timezone or dates.zone or "UTC"
+    instants = (clock - offsets)[given]
+    local = instants.tz_localize("UTC").tz_convert(zone).tz_localize(None)
+
+    order = np.argsort(instants, kind="stable")
+    goes_back = (np.diff(local.to_numpy()[order]) <= np.timedelta64(0, "us")) & (
+        np.diff(instants.to_numpy()[order]) > np.timedelta64(0, "us")
+    )
+    faulty = np.zeros(len(clock), dtype=bool)
+    faulty[np.flatnonzero(given)[order[1:][goes_back]]] = True
+    problem = (
+        f"falls in the hour that clocks in {zone} repeat in autumn, so local times would put the "
+        "rows out of order. Give `timezone` as UTC."
+    )
+    refuse(dates.cells, faulty, problem, code="ambiguous_date", field="timezone")
+    converted = clock.to_numpy(copy=True)
+    converted[given] = local.to_numpy()
+    return pd.DatetimeIndex(converted), zone
+
+
+def find_frequency(
+    dates: Dates, clock: pd.DatetimeIndex, options: ReadOptions
+) -> tuple[Frequency, tuple[Notice, ...]]:
+    if options.frequency is not None:
+        if dates.period and FINE_TO_COARSE.index(options.frequency) < FINE_TO_COARSE.index(
+            dates.period
+        ):
+            raise InputError(
+                f"Column {quoted(dates.cells.name)} holds {dates.period} dates, so `frequency` "
+                f"cannot be {options.frequency}. Write the dates in full.",
+                code="frequency_mismatch",
+                field="frequency",
+            )
+        return options.frequency, ()
+    if not clock.is_normalized:
+        return "event", ()
+    days = clock.unique().sort_values()
+    spacing = _periodic(days)
+    if dates.period is not None:
+        if len(days) > 3 and spacing in PERIODS_PER_YEAR and spacing != dates.period:
+            return dates.period, _doubt(dates.period, f"they are spaced as {spacing} data are")
+        return dates.period, ()
+    if spacing is not None:
+        return spacing, ()
+    if _is_dense(days):
+        if len(days) == len(clock):
+            return "daily", ()
+        repeated = dates.cells.index[clock.duplicated()][0]
+        return "event", _doubt(
+            "event", f"they would be daily if row {repeated} did not repeat a day"
+        )
+    usual = days.is_month_start if days.is_month_start.mean() > 0.5 else days.is_month_end
+    if len(days) >= 6 and usual.mean() > 0.8:
+        odd = dates.cells.index[clock.isin(days[~usual])][0]
+        return "event", _doubt("event", f"most start or end a month, unlike that of row {odd}")
+    return "event", ()
+
+
+def _periodic(days: pd.DatetimeIndex) -> Frequency | None:
+    """The frequency of days that stand for their months: the first, the last or a fixed one."""
+    steps = np.diff(days.year * 12 + days.month)
+    if not steps.size or not steps.all():
+        return None
+    step = next(months for months in _MONTHS_APART if (steps % months == 0).all())
+    regular = (steps == step).mean() > 0.5
+    day, days_left = np.asarray(days.day), np.asarray(days.days_in_month - days.day)
+    if (day == 1).all() or (days_left == 0).all():
+        return _MONTHS_APART[step] if regular or len(days) >= 6 else None
+    at_the_edge = (day <= _CLOSED_DAYS).all() or (days_left < _CLOSED_DAYS).all()
+    stands_for_month = at_the_edge or (day == day[0]).all()
+    return _MONTHS_APART[step] if stands_for_month and regular and len(days) >= 6 else None
+
+
+def _is_dense(days: pd.DatetimeIndex) -> bool:
+    stamps = days.to_numpy().astype("datetime64[D]")
+    return len(days) >= 3 and (np.busday_count(stamps[:-1], stamps[1:]) <= 1).mean() >= 0.8
+
+
+def _doubt(frequency: Frequency, reason: str) -> tuple[Notice, ...]:
+    message = f"The dates were read as {frequency}, but {reason}. Give `frequency` to settle it."
+    return (Notice("uncertain_frequency", message),)

@@ -1,0 +1,119 @@
+"""Formats that name and type their own columns: DataFrames, Parquet and Stata."""
+
+import io
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from shockline.errors import InputError
+from shockline.tables.options import ReadLimits
+from shockline.tables.reading.cells import (
+    Column,
+    Sheet,
+    named_sheet,
+    plain_cell,
+    quoted,
+    refuse,
+    trimmed,
+    unreadable,
+)
+
+_PERIOD_LABELS = {"Y": "%Y", "Q": "%YQ%q", "M": "%Y-%m"}
+
+
+def frame_sheet(frame: pd.DataFrame) -> Sheet:
+    """Rows are counted from 1. An index becomes the first columns, unless it only counts rows."""
+    levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+    levels = [level for level in levels if level.name is not None or not _counts_rows(level)]
+    names = [_name(level.name) for level in levels] + [_name(name) for name in frame.columns]
+    if levels and isinstance(levels[0], pd.DatetimeIndex | pd.PeriodIndex):
+        names[0] = "" if "date" in names[1:] else "date"
+        if levels[0].name not in (None, *names):
+            names[0] = _name(levels[0].name)
+    columns = [pd.Series(level) for level in levels] + [column for _, column in frame.items()]
+    rows = pd.RangeIndex(1, len(frame) + 1)
+    with unreadable("table"):
+        cells = {
+            position: _plain(column.set_axis(rows).rename(name))
+            for position, (name, column) in enumerate(zip(names, columns, strict=True))
+        }
+        return named_sheet(names, pd.DataFrame(cells, index=rows))
+
+
+def _counts_rows(level: "pd.Index[int]") -> bool:
+    return pd.api.types.is_integer_dtype(level) and (level.empty or level.min() < 1500)
+
+
+def _name(label: object) -> str:
+    parts = label if isinstance(label, tuple) else (label,)
+    return "_".join(str(part) for part in parts if part not in (None, ""))
+
+
+def _plain(column: Column) -> Column:
+    """As floats, trimmed text, timestamps, or a mix of floats and text."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        dense = column.cat.categories.array.take(column.cat.codes.to_numpy(), allow_fill=True)
+        column = pd.Series(dense, index=column.index, name=column.name)
+    if isinstance(column.dtype, pd.PeriodDtype):
+        calendar_quarters = (
+            not column.dtype.name.startswith("period[Q") or "DEC" in column.dtype.name
+        )
+        label = _PERIOD_LABELS.get(column.dtype.name[7:].rstrip("]").partition("-")[0], "%Y-%m-%d")
+        column = column.dt.strftime(label if calendar_quarters else "%Y-%m-%d")
+    if column.dtype.kind == "M":
+        return pd.Series(pd.DatetimeIndex(column), index=column.index)
+    if column.dtype.kind in "biuf":
+        return pd.Series(column.to_numpy(dtype=float, na_value=np.nan), index=column.index)
+    if pd.api.types.is_string_dtype(column):
+        return trimmed(column.astype("str"))
+    values = column.tolist()
+    nested = [isinstance(value, list | dict | tuple | np.ndarray) for value in values]
+    refuse(column, nested, "is not a single value. Flatten the column.", code="nested_value")
+    cells = pd.Series([plain_cell(value) for value in values], index=column.index, dtype=object)
+    "".join(cell for cell in cells if isinstance(cell, str)).encode()  # Halves of characters fail.
+    return cells
+
+
+def read_parquet(content: bytes, limits: ReadLimits) -> Sheet:
+    with unreadable("Parquet file"):
+        file = pq.ParquetFile(pa.BufferReader(content))
+        groups = [file.metadata.row_group(i) for i in range(file.num_row_groups)]
+        limits.check_shape(sum(group.num_rows for group in groups), file.metadata.num_columns)
+        limits.check_size(sum(group.total_byte_size for group in groups))
+        for field in file.schema_arrow:
+            if pa.types.is_nested(field.type):
+                raise InputError(
+                    f"Column {quoted(field.name)} holds lists or records. Flatten or drop it.",
+                    code="nested_value",
+                )
+        # A long string is stored once however often it repeats, so measure before expanding.
+        names = file.schema_arrow.names
+        table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=names).read()
+        limits.check_size(sum(_expanded_bytes(c) for column in table for c in column.chunks))
+        return frame_sheet(table.to_pandas(date_as_object=False))
+
+
+def _expanded_bytes(chunk: pa.Array) -> int:
+    if not pa.types.is_dictionary(chunk.type):
+        return int(chunk.nbytes)
+    return int(pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0)
+
+
+def read_stata(content: bytes, limits: ReadLimits) -> Sheet:
+    """Labelled values stay numbers, and `%td`, `%tm` and the other date formats become dates."""
+    with (
+        unreadable("Stata file"),
+        pd.read_stata(io.BytesIO(content), convert_categoricals=False, iterator=True) as reader,
+    ):
+        labels = reader.variable_labels()
+        limits.check_shape(0, len(labels))
+        frame: pd.DataFrame = reader.read()  # type: ignore[attr-defined]
+    limits.check_shape(*frame.shape)
+    texts = frame.select_dtypes(["str", "object"])
+    limits.check_size(int(texts.memory_usage(deep=True).sum()))
+    labels = {name: label for name, label in labels.items() if label}
+    return replace(frame_sheet(frame), metadata={"labels": labels} if labels else {})
