@@ -50,11 +50,11 @@ def split_text(text: str, delimiter: Delimiter | None, limits: ReadLimits) -> Gr
     height, width = table.shape
     rows = pd.RangeIndex(1, height + 1)
     cells = pd.DataFrame({n: flat.array[n * height : (n + 1) * height] for n in range(width)}, rows)
-    filled = (flat != "").to_numpy().reshape(width, height).any(axis=0)
+    filled = np.flatnonzero((flat != "").to_numpy().reshape(width, height).any(axis=0))
     return Grid(
-        cells if filled.all() else cells[filled],
+        cells if len(filled) == height else cells.iloc[filled],
         delimiter,
-        pd.Series(lengths, rows)[filled],
+        pd.Series(lengths, rows).iloc[filled],
         ends_mid_line=not text.endswith(("\n", "\r")),
     )
 
@@ -73,7 +73,7 @@ def _split_rectangle(
             pa.BufferReader(text.encode()),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
             pyarrow.csv.ParseOptions(
-                _CHARACTERS[delimiter], newlines_in_values=True, ignore_empty_lines=False
+                delimiter=_CHARACTERS[delimiter], newlines_in_values=True, ignore_empty_lines=False
             ),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
         )
@@ -90,7 +90,7 @@ def _split(
     text: str, delimiter: Delimiter, limits: ReadLimits, strict: bool
 ) -> tuple[pa.Table, np.ndarray]:
     rows = _rows(text, delimiter, strict=strict)
-    chunks = []
+    chunks: list[pa.Table] = []
     lengths: list[int] = []
     width = 0
     while True:

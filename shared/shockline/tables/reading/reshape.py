@@ -50,11 +50,11 @@ def widen(
         message = f"Row {(keys == '').idxmax()}, column {quoted(key)}: the series has no name."
         raise InputError(message, code="repeated_date")
     refuse_repeats(frame, dates, frequency, keys)
-    values = frame.drop(columns=key).set_axis(pd.MultiIndex.from_arrays([dates, keys]))
+    values = frame.drop(columns=key).set_axis(dates)
     limits.check_shape(dates.nunique(), keys.nunique() * values.shape[1])
     columns = {
-        str(series) if values.shape[1] == 1 else f"{series}_{name}": rows[name].droplevel(1)
-        for series, rows in values.groupby(level=1, sort=False)
+        str(series) if values.shape[1] == 1 else f"{series}_{name}": values[name].iloc[rows]
+        for series, rows in keys.groupby(keys, sort=False).indices.items()
         for name in values.columns
     }
     return pd.DataFrame(columns)
@@ -64,8 +64,8 @@ def series_key(frame: pd.DataFrame, dates: pd.DatetimeIndex) -> str | None:
     """The text column that tells apart the rows of each date, if the table is plainly long."""
     if dates.duplicated(keep=False).mean() <= 0.5 or frame.select_dtypes(float).empty:
         return None
-    for name in frame.select_dtypes("str").columns:
-        column = frame[name]
+    texts = frame.select_dtypes(exclude=float)
+    for name, column in texts.items():
         pairs = pd.MultiIndex.from_arrays([dates, column])
         if not column.hasnans and pairs.is_unique and column.nunique() <= max(2, len(frame) / 2):
             return str(name)

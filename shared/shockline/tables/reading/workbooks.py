@@ -43,7 +43,7 @@ class Xlsx:
 
 class Xls:
     def __init__(self, content: bytes, limits: ReadLimits) -> None:
-        import xlrd  # Few files need it.
+        import xlrd  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
         self._limits = limits
         self._cells = 0
