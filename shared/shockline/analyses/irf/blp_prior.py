@@ -1,5 +1,7 @@
 """The VARs behind Bayesian local projections: one step ahead, and on the presample."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +9,7 @@ import pandas as pd
 
 from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.data import ModelData, model_data
-from shockline.analyses.irf.projections import as_lags
+from shockline.analyses.irf.projections import as_lags, blanked
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats
 from shockline.methods.projections.priors import no_shock_path
@@ -36,8 +38,10 @@ def blp_samples(spec: IrfSpec, estimator: BlpEstimator, inputs: Inputs) -> Sampl
     if spec.sample.start is None:
         following = span_of(presample.sample.end)[1] + pd.Timedelta(days=1)
         later = spec.sample.model_copy(update={"start": f"{following:%Y-%m-%d}"})
-        spec = spec.model_copy(update={"sample": later})
-    main = model_data(spec, inputs)
+        with _prefixed("The sample has no `start`, so it begins after the presample. "):
+            main = model_data(spec.model_copy(update={"sample": later}), inputs)
+    else:
+        main = model_data(spec, inputs)
     shared = _estimated(main).intersection(_estimated(presample))
     warnings = _reuse_warning(f"The presample shares {len(shared)} periods with the sample")
     return Samples(main, presample, presample.warnings + (warnings if len(shared) else ()))
@@ -48,7 +52,7 @@ def _presample(spec: IrfSpec, estimator: BlpEstimator, inputs: Inputs) -> ModelD
     assert estimator.presample
     early = spec.sample.model_copy(update=estimator.presample.model_dump())
     bare = spec.model_copy(update={"sample": early, "exogenous": [], "horizon": 0})
-    try:
+    with _prefixed("In the presample: ", "estimator.presample"):
         data = model_data(bare, inputs)
         varying = []
         for at, series in enumerate(spec.exogenous):
@@ -56,14 +60,18 @@ def _presample(spec: IrfSpec, estimator: BlpEstimator, inputs: Inputs) -> ModelD
             varying += [] if np.ptp(values) == 0 else [series]
         if varying:
             data = model_data(bare.model_copy(update={"exogenous": varying}), inputs)
-    except InputError as error:
-        # A fault of the series themselves is theirs, whichever sample meets it first.
-        model_data(spec, inputs)
-        raise InputError(
-            f"In the presample: {error.message}", code=error.code, field="estimator.presample"
-        ) from None
     notices = (replace(one, message=f"In the presample: {one.message}") for one in data.warnings)
     return replace(data, warnings=tuple(notices))
+
+
+@contextmanager
+def _prefixed(words: str, sample_field: str = "sample") -> Iterator[None]:
+    """Say which of the two samples an error arose in."""
+    try:
+        yield
+    except InputError as error:
+        field = error.field and error.field.replace("sample", sample_field, 1)
+        raise InputError(words + error.message, code=error.code, field=field) from None
 
 
 def _estimated(data: ModelData) -> pd.DatetimeIndex:
@@ -88,5 +96,5 @@ def detrended(spec: IrfSpec, data: ModelData, coefficients: Floats) -> Floats:
     """The values (T, N) less the no-shock path that starts from the first usable lags."""
     first = int(data.usable.argmax())
     values = as_lags(data.values, spec, data)[first:]
-    path = no_shock_path(coefficients, values[: data.lags], data.exogenous[first:])
+    path = no_shock_path(coefficients, values[: data.lags], blanked(data.exogenous, data)[first:])
     return np.pad(values - path, ((first, 0), (0, 0)), constant_values=np.nan)

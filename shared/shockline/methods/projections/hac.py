@@ -38,7 +38,7 @@ def long_run_variance(series: Floats, observed: Mask, bandwidth: int) -> Floats:
     count = np.count_nonzero(observed)
     variance = column_products(series, series) / count
     for lag in range(1, min(bandwidth, len(series) - 1) + 1):
-        pairs = max(np.count_nonzero(observed[lag:] & observed[:-lag]), 1)
+        pairs = np.count_nonzero(observed[lag:] & observed[:-lag]) or 1
         weight = 1 - lag / (bandwidth + 1)
         variance += 2 * weight * column_products(series[lag:], series[:-lag]) / pairs
     # Dividing by the pairs can make the sum negative; dividing by T cannot.
