@@ -13,11 +13,11 @@ from shockline.tables.options import DecimalMark, ReadOptions
 from shockline.tables.periods import format_dates
 from shockline.tables.reading.cells import Column, Sheet, Text, as_text, find_name, quoted, refuse
 
-MISSING_MARKS = (
+MISSING_MARKS = {
     *("", ".", "..", "...", "…", "-", "--", "---", "–", "—", ":", "na", "n/a", "n.a.", "n.a"),
     *("nan", "-nan", "nat", "<na>", "null", "none", "nd", "n.d.", "nc", "#n/a", "#na", "#nv"),
     *("#n/a n/a", *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz")),
-)
+}
 _EXPONENT = r"(e[-+]?[0-9]+)?"
 _MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (r"\.", ","), "comma": (",", r"\.")}
 _SPELLINGS = {
@@ -105,7 +105,7 @@ def _plain_numbers(cells: Column, options: ReadOptions) -> np.ndarray | None:
     if cells.dtype.kind == "f":
         return cells.to_numpy()
     if cells.dtype == object:
-        listed = [np.nan if cell == "" else cell for cell in cells.tolist()]
+        listed = [np.nan if cell in MISSING_MARKS else cell for cell in cells.tolist()]
         return np.array(listed) if all(isinstance(cell, float) for cell in listed) else None
     text = pa.array(cells)
     is_missing = pc.is_in(pc.utf8_lower(text), pa.array(_missing_marks(options), text.type))

@@ -142,7 +142,7 @@ class _Cells:
             self.last_column = max(self.last_column, self._column)
         if self._value and self._type == "s":
             self.characters += self._string_lengths[int(self._value)]
-        elif self._value and self._type == "e":
+        elif self._type == "e" and self._value not in ("", "#N/A"):
             self.errors[self._row, self._column] = self._value
         self._value, self._is_formula, self._is_filled = "", False, False
 

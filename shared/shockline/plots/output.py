@@ -1,0 +1,24 @@
+"""Figures as files."""
+
+import io
+import threading
+from typing import Any, Literal
+
+import matplotlib
+from matplotlib.figure import Figure
+
+_DOTS_PER_INCH = 200
+_MOST_PIXELS = 12e6
+_NO_TIMESTAMP: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_settings = threading.Lock()
+
+
+def render(figure: Figure, format: Literal["png", "svg", "pdf"]) -> bytes:
+    """The same figure gives the same bytes. PDFs embed TrueType fonts, as journals ask."""
+    width, height = figure.get_size_inches()
+    dpi = min(_DOTS_PER_INCH, int((_MOST_PIXELS / (width * height)) ** 0.5))
+    file = io.BytesIO()
+    # Matplotlib takes these two from its global settings only.
+    with _settings, matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "shockline"}):
+        figure.savefig(file, format=format, dpi=dpi, metadata=_NO_TIMESTAMP.get(format))
+    return file.getvalue()
