@@ -113,7 +113,9 @@ class Member(_Resource):
 
 class Comparison(_Resource):
     id: str
-    state: RunState = Field(description="Succeeded once all members ended and any succeeded.")
+    state: RunState = Field(
+        description="Succeeded: all have ended, none was cancelled, and one succeeded."
+    )
     progress: float
     spec: dict[str, Any]
     simulated: bool

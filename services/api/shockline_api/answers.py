@@ -12,9 +12,10 @@ from fastapi import Request, Response
 from pydantic import BaseModel
 from starlette.concurrency import run_in_threadpool
 
+from shockline.errors import InputError
 from shockline.resources import ACTIVE, Comparison, Run
 from shockline.tables.export import MEDIA_TYPES, encode, records
-from shockline_api.parameters import TableFormat, TableQuery
+from shockline_api.parameters import Selection, TableFormat, TableQuery
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,6 +48,18 @@ def format_for(request: Request, query: TableQuery, default: TableFormat = "json
             offers.append((weight or "1", name))
     best = max(offers, key=lambda offer: offer[0], default=("", default))[1]
     return query.format or cast(TableFormat, best)
+
+
+def select_rows(table: pd.DataFrame, wanted: Selection) -> pd.DataFrame:
+    for column, value in (("shock", wanted.shock), ("variable", wanted.variable)):
+        if value is None:
+            continue
+        known = list(table[column].unique()) if column in table else []
+        if value not in known:
+            hint = f"It has {', '.join(map(str, known))}." if known else ""
+            raise InputError(f"This table has no {column} {value!r}. {hint}".strip(), field=column)
+        table = table[table[column] == value]
+    return table
 
 
 def window(query: TableQuery, format: TableFormat, total: int) -> range:

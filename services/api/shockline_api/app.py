@@ -14,6 +14,7 @@ from shockline_api.middleware.feed_cache import FeedCache
 from shockline_api.middleware.observation import Observation
 from shockline_api.problems import handle_errors
 from shockline_api.routes import (
+    comparisons,
     datasets,
     feeds,
     operations,
@@ -44,7 +45,7 @@ def routes_only() -> FastAPI:
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
     )
-    for module in (operations, feeds, datasets, runs, schedules, sources, templates):
+    for module in (operations, feeds, datasets, runs, comparisons, schedules, sources, templates):
         app.include_router(module.router)
     app.include_router(results.of_runs)
     app.include_router(results.of_schedules)

@@ -10,7 +10,7 @@ from shockline.errors import InputError
 from shockline.jobs.service import Service
 from shockline.jobs.submission import Caller
 from shockline.resources import Page
-from shockline.specs.common import Date, Name
+from shockline.specs.common import Date, Label, Name
 from shockline.tables.periods import span_of
 
 Item = TypeVar("Item")
@@ -85,6 +85,11 @@ class RowsQuery(TableQuery, StateQuery):
 class DiffQuery(TableQuery):
     old: VintageNumber | None = Field(None, description="Default: the vintage before `new`.")
     new: VintageNumber | None = Field(None, description="Default: the latest vintage.")
+
+
+class Selection(Parameters):
+    shock: Label | None = Field(None, description="Only this shock's rows.")
+    variable: Label | None = Field(None, description="Only this variable's rows.")
 
 
 class FigureQuery(Parameters):

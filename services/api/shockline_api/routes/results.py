@@ -11,16 +11,23 @@ from pydantic import Field
 from shockline.analyses.result import Draws
 from shockline.errors import InputError, NotFoundError
 from shockline.resources import Rows
-from shockline.specs.common import Label
 from shockline.store import runs, schedules
 from shockline.store.blobs import unpack_draws
 from shockline.store.models import RunRow
-from shockline_api.answers import FIGURE_ROUTE, Download, format_for, table_route, window
+from shockline_api.answers import (
+    FIGURE_ROUTE,
+    Download,
+    format_for,
+    select_rows,
+    table_route,
+    window,
+)
 from shockline_api.figures import shock_figure
 from shockline_api.parameters import (
     FigureQuery,
     IdInPath,
     NameInPath,
+    Selection,
     TableFormat,
     TableQuery,
     TheService,
@@ -30,9 +37,7 @@ _NPZ = "application/x-npz"
 _MOST_DRAW_ROWS = 5_000_000
 
 
-class ResultQuery(TableQuery):
-    shock: Label | None = Field(None, description="Only this shock's rows.")
-    variable: Label | None = Field(None, description="Only this variable's rows.")
+class ResultQuery(TableQuery, Selection):
     frequency: Literal["monthly", "quarterly"] | None = Field(
         None, description="For the `shocks` of a decompose run: their sums by period."
     )
@@ -44,24 +49,10 @@ class DrawsQuery(TableQuery):
     )
 
 
-class RunFigureQuery(FigureQuery):
+class RunFigureQuery(FigureQuery, Selection):
     figure: Literal["irf", "shocks", "scatter"] | None = Field(
         None, description="Default: irf where the run has one, else shocks."
     )
-    shock: Label | None = None
-    variable: Label | None = None
-
-
-def select_rows(table: pd.DataFrame, **wanted: str | None) -> pd.DataFrame:
-    for column, value in wanted.items():
-        if value is None:
-            continue
-        known = list(table[column].unique()) if column in table else []
-        if value not in known:
-            hint = f"It has {', '.join(map(str, known))}." if known else ""
-            raise InputError(f"This table has no {column} {value!r}. {hint}".strip(), field=column)
-        table = table[table[column] == value]
-    return table
 
 
 def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> APIRouter:
@@ -102,7 +93,7 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
             raise NotFoundError(f"A run of kind {run.kind} has no figure.", code="no_figure")
         with service.database.read() as session:
             table = runs.result_table(session, run, "irf" if kind == "irf" else "shocks")
-        table = select_rows(table, shock=query.shock, variable=query.variable)
+        table = select_rows(table, query)
         download = Download(f"{run.id}-{kind}", run.simulated)
         if kind != "irf":
             return download.figure(shock_figure(table, kind, download.note), query.format)
@@ -126,7 +117,7 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
         name = query.frequency or table
         with service.database.read() as session:
             rows = runs.result_table(session, run, name)
-        rows = select_rows(rows, shock=query.shock, variable=query.variable)
+        rows = select_rows(rows, query)
         return Download(f"{run.id}-{name}", run.simulated).table(
             rows, query, format_for(request, query)
         )
