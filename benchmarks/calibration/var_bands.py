@@ -56,8 +56,11 @@ def covered(irf, truth, label):
     return np.where(lower == upper, np.nan, holds).reshape(truth.shape)
 
 
-def coverage(design, estimator, replications, seed=0):
-    """The share of bands (level, N, H + 1) that hold the truth, at 68% and 90%."""
+def coverage(design, estimator, replications, seed=0, overrides=None):
+    """The share of bands (level, N, H + 1) that hold the truth, at 68% and 90%.
+
+    `overrides` replace fields of the spec.
+    """
     truth = design.economy.responses(HORIZON)[0]
     spec = {
         "kind": "irf",
@@ -72,7 +75,8 @@ def coverage(design, estimator, replications, seed=0):
         shocks = [{"name": "policy", "instrument": "economy/surprise"}]
         spec["identification"] = {"type": "proxy", "shocks": shocks}
         spec["normalize"], truth = {"variable": "rate"}, truth / truth[0, 0]
-    parsed, rng, hits = parse_spec(spec), np.random.default_rng(seed), []
+    parsed = parse_spec(spec | (overrides or {}))
+    rng, hits = np.random.default_rng(seed), []
     for replication in range(replications):
         values, shocks = design.economy.simulate(rng)
         surprise = instrument(rng, shocks[:, 0], design.correlation or 0)
@@ -82,7 +86,8 @@ def coverage(design, estimator, replications, seed=0):
     return np.mean(hits, axis=0)
 
 
-def report(replications: int = DEFAULT) -> str:
+def table(rows, replications):
+    """Markdown for `rows` of (economy, bands, what `coverage` returned)."""
     lines = [
         f"Coverage in percent of 68% / 90% bands by horizon, over {replications} samples of 360 "
         "months, averaged over three variables.",
@@ -90,15 +95,21 @@ def report(replications: int = DEFAULT) -> str:
         f"| economy | bands | {' | '.join(SPANS)} |",
         "| --- | --- |" + " --- |" * len(SPANS),
     ]
-    for economy, design in DESIGNS.items():
-        for bands, estimator in ESTIMATORS.items():
-            if estimator.get("bands") == "anderson_rubin" and not design.correlation:
-                continue
-            shares = 100 * coverage(design, estimator, replications)
-            means = [np.nanmean(shares[:, :, span], axis=(1, 2)) for span in SPANS.values()]
-            cells = " | ".join(f"{narrow:.0f} / {wide:.0f}" for narrow, wide in means)
-            lines.append(f"| {economy} | {bands} | {cells} |")
+    for economy, bands, shares in rows:
+        means = [100 * np.nanmean(shares[:, :, span], axis=(1, 2)) for span in SPANS.values()]
+        cells = " | ".join(f"{narrow:.0f} / {wide:.0f}" for narrow, wide in means)
+        lines.append(f"| {economy} | {bands} | {cells} |")
     return "\n".join(lines)
+
+
+def report(replications: int = DEFAULT) -> str:
+    rows = [
+        (economy, bands, coverage(design, estimator, replications))
+        for economy, design in DESIGNS.items()
+        for bands, estimator in ESTIMATORS.items()
+        if design.correlation or estimator.get("bands") != "anderson_rubin"
+    ]
+    return table(rows, replications)
 
 
 if __name__ == "__main__":

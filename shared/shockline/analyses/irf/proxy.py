@@ -54,8 +54,9 @@ class Instruments:
                 message = (
                     f"The instrument of {shock} is weak for {variable}: its first-stage F is "
                     f"{stage.f:.1f} (robust {stage.robust_f:.1f}), against a usual minimum of "
-                    f"{WEAK_F:.0f}. Estimates may be biased and bands too narrow. The var "
-                    'estimator with "bands": "anderson_rubin" stays valid with one weak instrument.'
+                    f"{WEAK_F:.0f}. Estimates may be biased and bands misleading. With one "
+                    'instrument, Anderson-Rubin bands stay valid: "bands": "anderson_rubin" on the '
+                    "var or lp estimator."
                 )
                 warnings.append(Notice("weak_instrument", message))
         sample = SampleUsed.of(data.dates[data.lags :][self.rows], data.frequency)

@@ -1,6 +1,6 @@
 """The least-squares VAR, with bootstrap, delta-method or Anderson-Rubin bands."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -17,14 +17,11 @@ from shockline.analyses.irf.scaling import Scaling
 from shockline.analyses.irf.tables import Summary, normal_bands
 from shockline.analyses.result import Cost, Plan, Result
 from shockline.errors import InputError, Notice
-from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Progress, stage
-from shockline.methods.identification.cholesky import cholesky_impact
-from shockline.methods.identification.proxy import proxy_impact, proxy_moments
 from shockline.methods.var import asymptotic, resampling
 from shockline.methods.var.bootstrap import Replicator
 from shockline.methods.var.least_squares import LeastSquares, fit_least_squares, largest_root
-from shockline.methods.var.model import VarDraws
+from shockline.methods.var.replications import Replications, Resampler, Scheme, replicate
 from shockline.methods.var.responses import impulse_responses
 from shockline.specs.irf import IrfSpec
 from shockline.specs.var import VarEstimator
@@ -40,49 +37,44 @@ _WILD_BOOTSTRAP = Notice(
 
 def plan(spec: IrfSpec, estimator: VarEstimator, inputs: Inputs) -> Plan:
     data = model_data(spec, inputs)
-    identification, positions, instruments = spec.identification, {}, None
+    identification, instruments = spec.identification, None
     if identification.type == "proxy":
         instruments = place_instruments(spec, identification, data, inputs)
+        shocks = instruments.shocks
+        scheme = Scheme(instruments.values, instruments.rows[data.usable])
     else:
         assert identification.type == "cholesky", "the valid pairs were checked"
         positions = cholesky_shocks(spec, identification, data)
-    run = _Run(spec, estimator, data, Scaling.of(spec, data), positions, instruments)
+        shocks = tuple(positions)
+        scheme = Scheme.recursive(list(positions.values()), int(data.usable.sum()))
+    run = _Run(spec, estimator, data, Scaling.of(spec, data), shocks, scheme, instruments)
     run.check()
     return Plan(run.execute, run.cost())
 
 
 @dataclass(frozen=True)
 class _Run:
-    """The shocks are those of `instruments`, or else the recursive ones at `positions`."""
+    """A checked run. `instruments` is None under recursive identification."""
 
     spec: IrfSpec
     estimator: VarEstimator
     data: ModelData
     scaling: Scaling
-    positions: dict[str, int]
+    shocks: tuple[str, ...]
+    scheme: Scheme
     instruments: Instruments | None
-
-    @property
-    def shocks(self) -> tuple[str, ...]:
-        return self.instruments.shocks if self.instruments else tuple(self.positions)
 
     @property
     def replications(self) -> int:
         return self.estimator.replications if self.estimator.bands.endswith("bootstrap") else 0
 
     @property
-    def identifying(self) -> np.ndarray:
-        """Which of the usable rows (R,) identify the shocks."""
-        rows = self.instruments.rows if self.instruments else self.data.usable
-        return rows[self.data.usable]
-
-    @property
     def block_length(self) -> int:
-        default = resampling.default_block_length(int(self.identifying.sum()))
+        default = resampling.default_block_length(int(self.scheme.rows.sum()))
         return self.estimator.block_length or default
 
     def check(self) -> None:
-        bands, periods = self.estimator.bands, self.identifying.sum()
+        bands, periods = self.estimator.bands, self.scheme.rows.sum()
         one_instrument = self.instruments and len(self.shocks) == 1
         if bands == "anderson_rubin" and not (one_instrument and self.spec.normalize):
             raise InputError(
@@ -112,7 +104,7 @@ class _Run:
 
     def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
         fit = fit_least_squares(*self.data.regression(), self.data.lags)
-        draws, identified = self._replicate(fit, rng, stage(progress, 0, 0.55))
+        found = self._replicate(fit, rng, stage(progress, 0, 0.55))
         diagnostics, warnings = self._assess(fit)
         columns: dict[str, Any] = {}
         if self.estimator.bands == "delta":
@@ -120,11 +112,12 @@ class _Run:
         elif self.estimator.bands == "anderson_rubin":
             columns, unbounded = self._anderson_rubin(fit, stage(progress, 0.55, 0.6))
             warnings += unbounded
-        identified = replace(
-            identified, diagnostics=diagnostics, warnings=warnings, irf_columns=columns
+        source = np.arange(len(found.impact))
+        identified = Identified(
+            self.shocks, source, found.impact, diagnostics, warnings, columns, found.covariance
         )
         summary = Summary(self.spec.levels, point_first=True)
-        report = Report(self.spec, self.data, draws, identified, summary)
+        report = Report(self.spec, self.data, found.draws, identified, summary)
         result = report.result(stage(progress, 0.6, 1))
         if self.estimator.bands in ("delta", "anderson_rubin"):
             errors = asymptotic.coefficient_errors(fit)
@@ -134,45 +127,20 @@ class _Run:
 
     def _replicate(
         self, fit: LeastSquares, rng: np.random.Generator, progress: Progress
-    ) -> tuple[VarDraws, Identified]:
-        """The point estimate as draw 0, and then the bootstrap's replications."""
-        data, count, size = self.data, self.replications + 1, len(self.data.names)
-        rows = self.identifying
-        observed = self.instruments.values if self.instruments else np.empty((len(rows), 0))
-        coefficients = np.empty((count, *fit.coefficients.shape))
-        covariance, local = np.empty((2, count, size, size))
-        impact = np.empty((count, size, len(self.shocks)))
-
-        def record(at: slice, residuals: Floats, instruments: Floats) -> None:
-            covariance[at] = local[at] = residuals.swapaxes(1, 2) @ residuals / fit.degrees
-            if self.instruments:
-                cross, spread = proxy_moments(residuals.compress(rows, axis=1), instruments)
-                local[at] = spread * fit.inflation
-                impact[at] = proxy_impact(cross, local[at])
-            else:
-                impact[at] = cholesky_impact(covariance[at], list(self.positions.values()))
-
-        coefficients[0] = fit.coefficients
-        record(slice(0, 1), fit.residuals[None], observed[None])
-        source = resampling.Innovations(fit.residuals * np.sqrt(fit.inflation), observed, rows)
-        sample = partial(resampling.block_sample, length=self.block_length)
-        if self.estimator.bands == "wild_bootstrap":
-            sample = partial(resampling.wild_sample)
+    ) -> Replications:
+        data = self.data
         replicator = Replicator(fit.coefficients, data.values, data.exogenous, data.usable)
-        for chunk in chunks(self.replications, 2 * data.values.size, progress):
-            at = slice(chunk.start + 1, chunk.stop + 1)
-            errors, instruments = sample(source, chunk.stop - chunk.start, rng)
-            coefficients[at], residuals = replicator.replicate(errors)
-            record(at, residuals, instruments)
-        identified = Identified(self.shocks, np.arange(count), impact, covariance=local)
-        return VarDraws(coefficients, covariance, data.lags), identified
+        resample: Resampler = resampling.wild_sample
+        if self.estimator.bands == "block_bootstrap":
+            resample = partial(resampling.block_sample, length=self.block_length)
+        return replicate(fit, replicator, self.scheme, resample, self.replications, rng, progress)
 
     def _assess(self, fit: LeastSquares) -> tuple[dict[str, Any], tuple[Notice, ...]]:
         root = largest_root(fit.coefficients, fit.lags)
         diagnostics: dict[str, Any] = {"largest_root": root}
         warnings: tuple[Notice, ...] = ()
         if self.instruments:
-            strength, warnings = self.instruments.assess(fit.residuals[self.identifying], self.data)
+            strength, warnings = self.instruments.assess(fit.residuals[self.scheme.rows], self.data)
             diagnostics |= strength
         if self.estimator.bands == "block_bootstrap":
             diagnostics["block_length"] = self.block_length
@@ -188,22 +156,21 @@ class _Run:
 
     def _delta(self, fit: LeastSquares, progress: Progress) -> dict[str, Floats]:
         if self.instruments:
-            impact = asymptotic.linearized_proxy(fit, self.instruments.values, self.identifying)
+            impact = asymptotic.linearized_proxy(fit, self.scheme.instruments, self.scheme.rows)
         else:
-            impact = asymptotic.linearized_cholesky(fit, list(self.positions.values()))
+            impact = asymptotic.linearized_cholesky(fit, self.scheme.positions)
         if self.scaling.position is not None:
             impact = impact.normalized(self.scaling.position, self.scaling.size)
         horizon = self.spec.horizon
         estimate = impulse_responses(fit.coefficients[None], impact.value[None], fit.lags, horizon)
         errors = asymptotic.response_errors(fit, impact, horizon, progress)
-        return normal_bands(estimate[0], errors, self.spec.levels) | {"standard_error": errors}
+        return normal_bands(estimate[0], errors, self.spec.levels) | {"std_error": errors}
 
     def _anderson_rubin(
         self, fit: LeastSquares, progress: Progress
     ) -> tuple[dict[str, Any], tuple[Notice, ...]]:
-        assert self.instruments
         assert self.scaling.position is not None
-        moment = asymptotic.linearized_moment(fit, self.instruments.values, self.identifying)
+        moment = asymptotic.linearized_moment(fit, self.scheme.instruments, self.scheme.rows)
         ratio = asymptotic.response_ratio(
             fit, moment, self.scaling.position, self.scaling.size, self.spec.horizon, progress
         )
