@@ -47,6 +47,7 @@ class Bands:
             level: tuple(1 - strength * (1 - np.array(to_rgb(color))))
             for level, strength in zip(self._levels, strengths, strict=False)
         }
+        self._bounded = [level for level in self._levels if _has_values(table, f"lower_{level}")]
         self._unbounded = [level for level in self._levels if _open_rows(table, level).any()]
         self._outlines: dict[tuple[str, str], tuple[str, dict[str, Any]]] = {}
         if _has_values(table, "mean_lower") and "mean_upper" in table:
@@ -64,7 +65,7 @@ class Bands:
     @property
     def legend(self) -> dict[str, Artist]:
         entries: dict[str, Artist] = {
-            f"{level}% band": Patch(facecolor=tint) for level, tint in self._tints.items()
+            f"{level}% band": Patch(facecolor=self._tints[level]) for level in self._bounded
         }
         for level in self._unbounded:
             entries[f"{level}% set, unbounded"] = Patch(**self._hatching(level))

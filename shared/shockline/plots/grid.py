@@ -98,7 +98,8 @@ def share_scales(panels: list[Panel]) -> None:
 def _horizon_axis(
     axes: Axes, first: float, last: float, frequency: str | None, *, is_labelled: bool
 ) -> None:
-    axes.set_xlim((first, last) if last > first else (first - 0.5, last + 0.5))
+    margin = 0.02 * (last - first) or 0.5
+    axes.set_xlim(first - margin, last + margin)
     per_year = {"monthly": 12, "quarterly": 4}.get(frequency or "")
     if per_year and last - first >= 2 * per_year:
         step = per_year * math.ceil((last - first) / per_year / 5)
@@ -138,7 +139,7 @@ class _Layout:
         room = (PAGE_WIDTH / blocks - label_width) / shocks - cls._SHOCK_GAP
         width = min(max(room, narrowest), 4.2)
         rows = math.ceil(variables / blocks)
-        height = max(min(0.68 * width, 7.5 / rows - row_gap), 0.9)
+        height = max(min(max(0.68 * width, 1.15), 7.5 / rows - row_gap), 0.9)
         return cls(blocks, rows, shocks, width, height, label_width, row_gap)
 
     @property

@@ -49,9 +49,9 @@ def plot_scatter(shocks: pd.DataFrame, *, note: str | None = None) -> Figure:
             va="top" if up > 0 else "bottom",
             **plain(8, VERMILION if across == up else BLUE),
         )
-    # The margin keeps points clear of the labels.
-    axes.set_xlim(*_around_zero(rate, 1.08))
-    axes.set_ylim(*_around_zero(stock, 1.18))
+    # The margins keep points clear of the labels, and each label inside its quadrant.
+    axes.set_xlim(*_around_zero(rate, 0.04, 0.75))
+    axes.set_ylim(*_around_zero(stock, 0.09, 0.5))
     for axis in (axes.xaxis, axes.yaxis):
         locator, formatter = number_ticks(7)
         axis.set(major_locator=locator, major_formatter=formatter)
@@ -60,6 +60,7 @@ def plot_scatter(shocks: pd.DataFrame, *, note: str | None = None) -> Figure:
     return page.figure
 
 
-def _around_zero(numbers: np.ndarray, margin: float) -> tuple[float, float]:
-    reach = margin * float(np.abs(numbers).max()) or 1.0
-    return -reach, reach
+def _around_zero(numbers: np.ndarray, margin: float, shorter_side: float) -> tuple[float, float]:
+    least = shorter_side * float(np.abs(numbers).max()) or 1.0
+    low, high = min(float(numbers.min()), -least), max(float(numbers.max()), least)
+    return low - margin * (high - low), high + margin * (high - low)

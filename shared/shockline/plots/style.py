@@ -19,7 +19,7 @@ from shockline.errors import InputError
 # Okabe and Ito's palette for colour-blind readers, without its yellow, which fades on white.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
 BLUE, VERMILION, GREEN = PALETTE[:3]
-INK, GREY = "#1A1A1A", "#6E6E6E"
+INK, GREY = "#1A1A1A", "#5E5E5E"
 
 PAGE_WIDTH = 6.5
 _LINE_INCHES = 0.19
@@ -58,10 +58,10 @@ def require(table: pd.DataFrame, columns: Iterable[str], figure: str) -> None:
         raise InputError(f"{figure} has no rows to show. Widen the selection.", code="no_figure")
 
 
-def number_ticks(steps: int = 4) -> tuple[MaxNLocator, FuncFormatter]:
+def number_ticks(steps: int = 5) -> tuple[MaxNLocator, FuncFormatter]:
     """Round numbers written in full, with no offset in a corner to overlook."""
     spell = FuncFormatter(lambda value, _: f"{value + 0:.6g}".replace("-", "−"))
-    return MaxNLocator(steps, steps=[1, 2, 2.5, 5, 10]), spell
+    return MaxNLocator(steps, steps=[1, 2, 5, 10], min_n_ticks=3), spell
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Page:
             heading = fitted(title, width * 0.75)
             figure.text(0.5, 1 - 0.08 / height, heading, ha="center", va="top", **plain(10))
         if text:
-            figure.text(0.12 / width, 0.06 / height, text, va="bottom", **plain(8, GREY))
+            figure.text(0.12 / width, 0.06 / height, text, va="bottom", **plain())
         if legend:
             key = figure.legend(
                 list(legend.values()),
