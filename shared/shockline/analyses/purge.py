@@ -19,10 +19,14 @@ from shockline.analyses.events.occasions import Occasions, by_month, load_occasi
 from shockline.analyses.events.predictors import predictor_terms
 from shockline.analyses.inputs import Inputs, blame, excluded
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
-from shockline.errors import EstimationError, InputError, Notice
+from shockline.errors import InputError, Notice
 from shockline.methods.common import Mask, Progress
-from shockline.methods.instruments.autoregression import complete_history, remove_own_lags
-from shockline.methods.regression import Regression, independent_columns, lagged, regress
+from shockline.methods.instruments.autoregression import (
+    Innovations,
+    complete_history,
+    remove_own_lags,
+)
+from shockline.methods.regression import Regression, regress
 from shockline.specs.common import SeriesOptions
 from shockline.specs.predictors import PredictorOptions
 from shockline.specs.purge import PurgeSpec
@@ -126,27 +130,12 @@ def _result(spec: PurgeSpec, occasions: Occasions, design: Design) -> Result:
     warnings = _warnings(spec, occasions, design, fit, months)
 
     if lags := spec.autoregression:
-        policy = frame["mp"].to_numpy()
-        complete = complete_history(policy, months.announced, lags)
-        if not independent_columns(lagged(policy, lags)[complete]).all():
-            raise EstimationError(
-                "Some lags of the instrument are always 0, as when meetings fall in the same few "
-                "months of each year. Lower `autoregression`.",
-                code="singular_model",
-                field="autoregression",
-            )
-        cleaned = remove_own_lags(policy, months.announced, lags, spec.covariance)
+        cleaned = remove_own_lags(frame["mp"].to_numpy(), months.announced, lags, spec.covariance)
         frame = frame.assign(mp=cleaned.values)
-        names = [f"mp_lag{lag}" for lag in range(1, lags + 1)]
+        names = [f"mp_lag{lag}" for lag in cleaned.lags]
         coefficients.append(coefficient_rows(cleaned.fit, names, regression="autoregression"))
-        summaries["autoregression"] = fit_summary(cleaned.fit, lags)
-        if cleaned.approximate.any():
-            dates = name_dates(pd.DatetimeIndex(frame.index[cleaned.approximate]), "monthly")
-            message = (
-                f"In {dates}, some of the {lags} earlier months are unknown. They count as 0, "
-                "and these months do not enter the autoregression's estimate."
-            )
-            warnings.append(Notice("unknown_lags", message))
+        summaries["autoregression"] = fit_summary(cleaned.fit, len(names))
+        warnings += _lag_warnings(cleaned, lags, pd.DatetimeIndex(frame.index))
 
     dated = Table(frame, "monthly")
     tables = {
@@ -186,4 +175,22 @@ def _warnings(
             "of the policy shock by chance. Use fewer controls or a longer sample."
         )
         warnings.append(Notice("many_controls", message))
+    return warnings
+
+
+def _lag_warnings(cleaned: Innovations, lags: int, months: pd.DatetimeIndex) -> list[Notice]:
+    warnings = []
+    if cleaned.approximate.any():
+        message = (
+            f"In {name_dates(months[cleaned.approximate], 'monthly')}, some of the {lags} earlier "
+            "months are unknown. They count as 0, and these months do not enter the "
+            "autoregression's estimate."
+        )
+        warnings.append(Notice("unknown_lags", message))
+    if len(cleaned.lags) < lags:
+        message = (
+            f"The autoregression leaves out {lags - len(cleaned.lags)} of its {lags} lags, which "
+            "never fall on a month with an announcement."
+        )
+        warnings.append(Notice("redundant_term", message))
     return warnings

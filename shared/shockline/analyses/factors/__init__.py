@@ -50,7 +50,7 @@ def _cost(spec: FactorsSpec, panel: Panel) -> Cost:
     rows, series = panel.values.shape
     sweeps = spec.max_iterations or _MAX_ITERATIONS[spec.method]
     if spec.method == "dynamic":
-        step = rows * (5e-5 + 4e-10 * series**3)
+        step = rows * (5e-5 + 2e-10 * series**3)
         return Cost(2 + step * sweeps / 2, 1e8 + 100.0 * rows * series**2)
     sweep = 1e-4 + rows * series * (1e-8 + 2e-10 * spec.count**2)
     seconds = 1e-9 * rows * series * min(rows, series)

@@ -43,6 +43,8 @@ def dynamic_factors(
             idiosyncratic_ar1=False,
             standardize=False,
         )
+        # The noise is diagonal, so the series can be filtered one by one, at half the cost.
+        model.ssm.filter_univariate = True
         try:
             fit = model.fit(maxiter=max_iterations, tolerance=tolerance)
         except ValueError as error:

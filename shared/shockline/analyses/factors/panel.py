@@ -77,7 +77,7 @@ def load_panel(spec: FactorsSpec, inputs: Inputs) -> Panel:
         )
         warnings.append(Notice("rows_dropped", message))
     if (thin := usable & (2 * counts < values.shape[1])).any():
-        message = f"On {name_dates(dates[thin], frequency)}, the factors rest on under half of the series."
+        message = f"Over half of the series are missing on {name_dates(dates[thin], frequency)}."
         warnings.append(Notice("sparse_rows", message))
     values[~usable] = np.nan
     _check_size(spec, values, usable)

@@ -5,16 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, special
 
-from shockline.methods.common import Floats, Mask
-from shockline.methods.regression import Covariance, Regression, lagged, regress
+from shockline.methods.common import Floats, Ints, Mask
+from shockline.methods.regression import (
+    Covariance,
+    Regression,
+    independent_columns,
+    lagged,
+    regress,
+)
 
 
 @dataclass(frozen=True)
 class Innovations:
-    """`values` (n,) without their own past. `approximate` (n,) marks rows with unknown lags."""
+    """`values` (n,) without their own past. `approximate` (n,) marks rows with unknown lags.
+
+    The `fit` is on `lags`, which leaves out those that never vary.
+    """
 
     values: Floats
     approximate: Mask
+    lags: Ints
     fit: Regression
 
 
@@ -32,10 +42,12 @@ def remove_own_lags(
     which is the mean of a surprise.
     """
     history, complete = lagged(values, lags), complete_history(values, announced, lags)
+    varying = np.flatnonzero(independent_columns(history[complete]))
+    history = history[:, varying]
     fit = regress(values[complete], history[complete], covariance)
     expected = np.nan_to_num(history) @ fit.coefficients[:-1] + fit.coefficients[-1]
     approximate = announced & ~complete & ~np.isnan(values)
-    return Innovations(values - expected * announced, approximate, fit)
+    return Innovations(values - expected * announced, approximate, varying + 1, fit)
 
 
 @dataclass(frozen=True)
