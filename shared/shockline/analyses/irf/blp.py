@@ -23,7 +23,7 @@ from shockline.methods.projections.priors import HorizonPrior, random_walk_prior
 from shockline.methods.projections.system import FirstBlock
 from shockline.methods.var.least_squares import largest_root
 from shockline.methods.var.minnesota import BayesianFit, autoregression_variances
-from shockline.methods.var.model import VarDraws
+from shockline.methods.var.model import VarDraws, triangular_factor
 from shockline.specs.irf import IrfSpec
 from shockline.specs.projections import BlpEstimator
 
@@ -168,8 +168,13 @@ class _Run:
         """The bands of horizons 0 and 1, which are the VAR's, ready to take the others."""
         if self.estimator.bands == "none":
             return None
-        sampled = var.posterior.draw(self.estimator.draws, rng, stage(progress, 0, 0.7))
-        draws, size = VarDraws(*sampled, self.samples.main.lags), len(impact)
+        posterior, size = var.posterior, len(impact)
+        if not self.one_step.instruments:
+            # Only instruments need residuals: Σ and the first lag's slopes will do here.
+            root = triangular_factor(posterior.root[:size].T).T
+            posterior = replace(posterior, mean=posterior.mean[:size], root=root)
+        sampled = posterior.draw(self.estimator.draws, rng, stage(progress, 0, 0.7))
+        draws = VarDraws(*sampled, self.samples.main.lags)
         identified = self.identifier.identify(draws, rng, stage(progress, 0.7, 1))
         sandwich = self.estimator.bands == "sandwich" and self.spec.horizon > 1
         bands = BlpBands(
