@@ -33,8 +33,8 @@ def autoregression_deviation(series, lags):
     return np.std(observed[lags:] - design @ np.linalg.lstsq(design, observed[lags:])[0], ddof=1)
 
 
-def dense_prior(values, surprises, lags, stationary, lambdas=(5, 1, 0, 0), sigma=None, others=0):
-    """(B3), (B14) and (B15) for λ1, λ2, λ4, λ5, with `others` diffuse regressors, initially 0."""
+def dense_prior(values, surprises, lags, stationary, lambdas=(5, 1, 0, 0), sigma=None, others=()):
+    """(B3), (B14) and (B15) for λ1, λ2, λ4, λ5, with diffuse regressors that start at `others`."""
     overall, decay, unit_roots, persistence = lambdas
     size = values.shape[1]
     if sigma is None:
@@ -43,14 +43,14 @@ def dense_prior(values, surprises, lags, stationary, lambdas=(5, 1, 0, 0), sigma
         1 / (overall * sigma[variable] * lag**decay)
         for lag in range(1, lags + 1)
         for variable in range(size)
-    ] + [1e5] * (1 + others)
+    ] + [1e5] * (1 + len(others))
     litterman = np.outer(sigma[surprises:], by_regressor).ravel() ** -2.0
     walks = (np.eye(size, len(by_regressor)) * ~stationary[:, None])[surprises:].ravel()
 
     initial = np.concatenate([np.zeros(surprises), values[:lags, surprises:].mean(axis=0)])
     outcomes = np.vstack([unit_roots * np.diag(initial), persistence * initial])
-    design = np.pad(np.tile(outcomes, lags), ((0, 0), (0, 1 + others)))
-    design[-1, size * lags] = persistence
+    design = np.pad(np.tile(outcomes, lags), ((0, 0), (0, 1 + len(others))))
+    design[-1, size * lags :] = persistence * np.append(1, others)
     weights = np.diag(sigma[surprises:] ** -2.0)
     precision = np.diag(litterman) + np.kron(weights, design.T @ design)
     shift = litterman * walks + np.kron(weights, design.T) @ outcomes[:, surprises:].T.ravel()

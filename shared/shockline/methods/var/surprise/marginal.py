@@ -8,9 +8,9 @@ means. What is left is close to independent normals, and exactly so when nothing
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import stats
+from scipy.linalg import solve_triangular
 from scipy.optimize import brentq
-from scipy.special import expit, log_expit, softmax
+from scipy.special import expit, gammaln, log_expit, softmax
 
 from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Progress, silent, stage
@@ -48,24 +48,25 @@ def marginal_density(
 
     # With few draws for many parameters, their correlations are mostly noise.
     covariance, trust = np.cov(shapes[:half].T), half / (half + shapes.shape[1])
-    covariance = trust * covariance + (1 - trust) * np.diag(np.diag(covariance))
-    of_shapes = stats.multivariate_normal(
-        shapes[:half].mean(axis=0), stats.Covariance.from_cholesky(np.linalg.cholesky(covariance))
-    )
+    root = np.linalg.cholesky(trust * covariance + (1 - trust) * np.diag(np.diag(covariance)))
+    middle = shapes[:half].mean(axis=0)
+    whitened = solve_triangular(root, (shapes[half:] - middle).T, lower=True).T
     centre, spread = (scores[:half].mean(0), scores[:half].std(0)) if model.drawn.any() else (0, 1)
 
-    shapes, scores = shapes[half:], scores[half:]
+    def log_ratio(white: Floats, score: Floats) -> Floats:
+        proposal = _log_normal(white) + _log_normal(score, centre, spread)
+        return posterior.log_kernel(middle + white @ root.T, score) - proposal
+
+    scores = scores[half:]
     ratios = np.empty((2, len(scores)))
     for chunk in chunks(len(scores), scores[0].size + model.rows.size, stage(progress, 0.1, 1)):
-        proposed = (
-            of_shapes.rvs(chunk.stop - chunk.start, rng).reshape(shapes[chunk].shape),
+        ratios[0, chunk] = log_ratio(whitened[chunk], scores[chunk])
+        ratios[1, chunk] = log_ratio(
+            rng.standard_normal(whitened[chunk].shape),
             rng.normal(centre, spread, scores[chunk].shape),
         )
-        for side, (shape, score) in enumerate([(shapes[chunk], scores[chunk]), proposed]):
-            proposal = of_shapes.logpdf(shape) + _log_normal(score, centre, spread)
-            ratios[side, chunk] = posterior.log_kernel(shape, score) - proposal
 
-    estimate, error = _bridge(*ratios)
+    estimate, error = _bridge(*(ratios + np.log(root.diagonal()).sum()))
     observed = len(model.rows) - model.drawn.sum(axis=0)
     return MarginalDensity(float(estimate - observed @ np.log(model.scale[: model.size])), error)
 
@@ -107,7 +108,7 @@ class _Posterior:
             log_likelihood(self._model, self._missing, *draw)
             for draw in zip(self._regression.coefficients(theta), precision, strict=True)
         ]
-        of_scores = _log_normal(theta, 0, 1) + np.log(deviation).sum(axis=(1, 2))
+        of_scores = _log_normal(theta) + np.log(deviation).sum(axis=(1, 2))
         kernel: Floats = likelihood + of_scores + _log_prior_of_shapes(roots, self._degrees)
         return kernel
 
@@ -139,12 +140,16 @@ def _log_prior_of_shapes(roots: Floats, degrees: int) -> Floats:
     """Bartlett: a standard Wishart's factor has independent chi and normal entries."""
     size = roots.shape[1]
     diagonal, order = np.diagonal(roots, axis1=1, axis2=2), np.arange(size)
-    on = stats.chi.logpdf(diagonal, degrees - order) + (size - order) * np.log(diagonal)
-    density: Floats = on.sum(axis=1) + _log_normal(roots[:, *np.tril_indices(size, -1)], 0, 1)
+    freedom = degrees - order
+    chi = (freedom - 1) * np.log(diagonal) - diagonal**2 / 2
+    chi -= (freedom / 2 - 1) * np.log(2) + gammaln(freedom / 2)
+    # A column's shapes are its entries over its diagonal, whence the Jacobian.
+    on = chi + (size - order) * np.log(diagonal)
+    density: Floats = on.sum(axis=1) + _log_normal(roots[:, *np.tril_indices(size, -1)])
     return density
 
 
-def _log_normal(values: Floats, centre: Floats | float, spread: Floats | float) -> Floats:
+def _log_normal(values: Floats, centre: Floats | float = 0, spread: Floats | float = 1) -> Floats:
     """The joint density (D,) of independent normals (D, ...)."""
     each = ((values - centre) / spread) ** 2 + _LOG_TWO_PI + 2 * np.log(spread)
     density: Floats = -each.reshape(len(values), -1).sum(axis=1) / 2
