@@ -69,7 +69,7 @@ def _greeting(service: Service, address: str, needs_key: bool) -> str:
     settings = service.settings
     where = f"data in {settings.home}" if settings.embedded else "on Postgres and Redis"
     with service.database.read() as session:
-        feeds = [status.feed(session, settings, name) for name in ("us", "ea")]
+        feeds = [status.feed(session, settings, name, address) for name in ("us", "ea")]
     example = "demo" if feeds[0].vintage is None and settings.demo else "us"
     key = " -H 'Authorization: Bearer KEY'" * needs_key
     lines = [
@@ -77,5 +77,5 @@ def _greeting(service: Service, address: str, needs_key: bool) -> str:
         f"Try{' the simulated feed' * (example == 'demo')}:",
         f"  curl{key} '{address}/v1/shocks/{example}?format=csv&start=2019-09'",
     ]
-    lines += [feed.error.message.replace("SERVER", address) for feed in feeds if feed.error]
+    lines += [feed.error.message for feed in feeds if feed.error]
     return "\n".join(lines)

@@ -107,7 +107,7 @@ def gather(
             for n, run in comparisons.member_runs(session, row).items()
             if run.state == "succeeded"
         }
-        tables = {
+        tables: dict[str, dict[str, pd.DataFrame]] = {
             name: {
                 t: runs.result_table(session, run, t) for t in ("irf", "shocks") if t in run.tables
             }

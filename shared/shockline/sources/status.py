@@ -51,7 +51,8 @@ def feed_names(session: Session) -> list[str]:
     return sorted({*published, *filter(None, promised)})
 
 
-def feed(session: Session, settings: Settings, name: str) -> resources.Feed:
+def feed(session: Session, settings: Settings, name: str, address: str = "") -> resources.Feed:
+    """`address` is the server's own, for the instructions that an empty feed gives."""
     latest, schedule = datasets.find(session, name), datasets.publisher_of(session, name)
     if schedule is None and (latest is None or latest.run is None):
         raise NotFoundError(
@@ -70,7 +71,9 @@ def feed(session: Session, settings: Settings, name: str) -> resources.Feed:
         last_check=max(filter(None, checks), default=None),
         last_change=latest.updated_at if latest else None,
         newest_event=latest.summary["end"] if latest else None,
-        error=next(filter(None, errors), None) if latest else _why_empty(name, sources, errors),
+        error=next(filter(None, errors), None)
+        if latest
+        else _why_empty(name, sources, errors, address),
         sources=sources,
     )
 
@@ -95,12 +98,12 @@ def _schedule_errors(
 
 
 def _why_empty(
-    name: str, sources: list[resources.Source], errors: list[resources.Message | None]
+    name: str, sources: list[resources.Source], errors: list[resources.Message | None], address: str
 ) -> resources.Message:
     if absent := next((one for one in sources if one.vintage is None), None):
         reason = f"It needs {absent.title}. "
         reason += absent.error.message if absent.error else "That has not arrived yet."
-        reason += f" To upload it: curl -T FILE SERVER/v1/datasets/{absent.name}"
+        reason += f" To upload it: curl -T FILE {address}/v1/datasets/{absent.name}"
     elif error := next((one for one in errors if one and one.code != "waiting_for_data"), None):
         reason = f"Its schedule failed: {error.message}"
     else:

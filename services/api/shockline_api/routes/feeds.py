@@ -1,12 +1,13 @@
 """Published shock series."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import replace
 from email.utils import format_datetime
 from typing import Annotated, Literal
 
 import pandas as pd
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import Field
 from sqlalchemy.orm import Session
 
@@ -37,6 +38,16 @@ from shockline_api.parameters import (
 
 router = APIRouter(prefix="/v1/shocks", tags=["feeds"])
 
+_StatusOf = Callable[[Session, str], Feed]
+
+
+async def _status_of(service: TheService, request: Request) -> _StatusOf:
+    address = str(request.base_url).rstrip("/")
+    return lambda session, name: status.feed(session, service.settings, name, address)
+
+
+StatusOf = Annotated[_StatusOf, Depends(_status_of)]
+
 
 class FeedQuery(RowsQuery):
     frequency: Frequency | None = Field(None, description="Sum by period. Default: as published.")
@@ -51,12 +62,10 @@ class FeedFigureQuery(FigureQuery, StateQuery):
 
 
 @router.get("")
-def list_feeds(paging: Paged, service: TheService) -> Page[Feed]:
+def list_feeds(paging: Paged, service: TheService, status_of: StatusOf) -> Page[Feed]:
     with service.database.read() as session:
         names = paging.cut(status.feed_names(session))
-        return paging.of(
-            [status.feed(session, service.settings, n) for n in names.items], names.total
-        )
+        return paging.of([status_of(session, n) for n in names.items], names.total)
 
 
 _FEED_ROUTE = table_route(FeedRows)
@@ -65,14 +74,18 @@ _FEED_ROUTE["responses"][304] = {"description": "Unchanged, by If-None-Match or 
 
 @router.get("/{feed}", **_FEED_ROUTE)
 def get_feed(
-    feed: NameInPath, query: Annotated[FeedQuery, Query()], service: TheService, request: Request
+    feed: NameInPath,
+    query: Annotated[FeedQuery, Query()],
+    service: TheService,
+    status_of: StatusOf,
+    request: Request,
 ) -> Response:
     """The shocks, with an ETag and Last-Modified."""
     history.check_range(query)
     if query.layout == "jk" and query.updated_after:
         raise InputError("layout=jk has no column for changes.", field="updated_after")
     with service.database.read() as session:
-        state = status.feed(session, service.settings, feed)
+        state = status_of(session, feed)
         row = status.feed_vintage(session, state, query.vintage, query.as_of)
         series = _series(session, row, query)
         table = at_frequency(series, query.frequency)
@@ -101,38 +114,47 @@ def get_feed(
 
 
 @router.get("/{feed}/status")
-def get_feed_status(feed: NameInPath, service: TheService) -> Feed:
+def get_feed_status(feed: NameInPath, service: TheService, status_of: StatusOf) -> Feed:
     """Freshness, any error, and the credit and licence of the data behind it."""
     with service.database.read() as session:
-        return status.feed(session, service.settings, feed)
+        return status_of(session, feed)
 
 
 @router.get("/{feed}/vintages")
-def list_feed_vintages(feed: NameInPath, paging: Paged, service: TheService) -> Page[Vintage]:
+def list_feed_vintages(
+    feed: NameInPath, paging: Paged, service: TheService, status_of: StatusOf
+) -> Page[Vintage]:
     """Newest first."""
     with service.database.read() as session:
-        if status.feed(session, service.settings, feed).vintage is None:
+        if status_of(session, feed).vintage is None:
             return paging.of([], 0)
         return paging.of(*datasets.list_vintages(session, feed, paging.limit, paging.offset))
 
 
 @router.get("/{feed}/diff", **table_route(Rows))
 def diff_feed(
-    feed: NameInPath, query: Annotated[DiffQuery, Query()], service: TheService, request: Request
+    feed: NameInPath,
+    query: Annotated[DiffQuery, Query()],
+    service: TheService,
+    status_of: StatusOf,
+    request: Request,
 ) -> Response:
     """The cells that differ between two vintages."""
     with service.database.read() as session:
-        status.feed_vintage(session, status.feed(session, service.settings, feed), None, None)
+        status.feed_vintage(session, status_of(session, feed), None, None)
         return history.diff(session, feed, query, request)
 
 
 @router.get("/{feed}/provenance")
 def get_feed_provenance(
-    feed: NameInPath, query: Annotated[StateQuery, Query()], service: TheService
+    feed: NameInPath,
+    query: Annotated[StateQuery, Query()],
+    service: TheService,
+    status_of: StatusOf,
 ) -> Provenance:
     """The run and the input vintages behind a vintage, back to the uploaded files."""
     with service.database.read() as session:
-        state = status.feed(session, service.settings, feed)
+        state = status_of(session, feed)
         return runs.provenance(
             session, status.feed_vintage(session, state, query.vintage, query.as_of)
         )
@@ -140,10 +162,13 @@ def get_feed_provenance(
 
 @router.get("/{feed}/plot", **FIGURE_ROUTE)
 def plot_feed(
-    feed: NameInPath, query: Annotated[FeedFigureQuery, Query()], service: TheService
+    feed: NameInPath,
+    query: Annotated[FeedFigureQuery, Query()],
+    service: TheService,
+    status_of: StatusOf,
 ) -> Response:
     with service.database.read() as session:
-        state = status.feed(session, service.settings, feed)
+        state = status_of(session, feed)
         row = status.feed_vintage(session, state, query.vintage, query.as_of)
         shocks = datasets.table_of(row).tidy()
     download = Download(f"{feed}-{query.figure}", row.simulated)
