@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from shockline.analyses.inputs import Inputs, selected
+from shockline.analyses.irf.checks import check_varies
 from shockline.analyses.irf.data import ModelData
 from shockline.analyses.irf.identified import Identified, Identifier
 from shockline.analyses.irf.scaling import Scaling
@@ -116,6 +117,7 @@ def _check_instruments(values: Floats, names: tuple[str, ...], data: ModelData) 
         )
     for index, name in enumerate(names):
         field = f"identification.shocks.{index}.instrument"
+        check_varies(values[:, index], name, field)
         moves = np.count_nonzero(values[:, index] != np.median(values[:, index]))
         if moves < _FEWEST_MOVES:
             raise InputError(

@@ -23,7 +23,7 @@ def trading_days(series: Sequence[Loaded]) -> pd.DatetimeIndex:
     days = pd.DatetimeIndex(np.unique(np.concatenate([observed_dates(one) for one in series])))
     silent = np.flatnonzero(days[1:] - days[:-1] > _LONGEST_CLOSURE)
     every = calendar(days[0], days[-1], "daily")
-    in_silence = np.isin(days.searchsorted(every) - 1, silent) & (every.dayofweek < 5)
+    in_silence = np.isin(days.searchsorted(every) - 1, silent) & (every.day_of_week < 5)
     return every[every.isin(days) | in_silence]
 
 
