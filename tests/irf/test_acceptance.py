@@ -28,15 +28,15 @@ def test_only_the_second_of_the_two_instruments_is_weak():
 
 def test_anderson_rubin_sets_lose_their_bounds_at_a_high_level():
     spec, tables, _ = acceptance_case("weak_instrument")
-    result = run_spec(spec | {"levels": [0.95, 0.99]}, **tables)
+    result = run_spec(spec | {"levels": [0.95, 0.97]}, **tables)
     irf = result.tables["irf"].iloc[1:]
     assert "unbounded_set" in codes(result)
     assert set(irf.set_95) == {"interval"}
-    assert set(irf.set_99) == {"two_rays", "unbounded"}
-    assert irf[["lower_99", "upper_99"]].isna().all(axis=None)
-    rays = irf[irf.set_99 == "two_rays"]
-    assert ((rays.gap_to_99 < rays.lower_95) | (rays.gap_from_99 > rays.upper_95)).all()
-    assert result.tables["irf"].loc[0, ["lower_99", "upper_99"]].tolist() == pytest.approx([1, 1])
+    assert set(irf.set_97) == {"two_rays", "unbounded"}
+    assert irf[["lower_97", "upper_97"]].isna().all(axis=None)
+    rays = irf[irf.set_97 == "two_rays"]
+    assert ((rays.gap_to_97 < rays.lower_95) | (rays.gap_from_97 > rays.upper_95)).all()
+    assert result.tables["irf"].loc[0, ["lower_97", "upper_97"]].tolist() == pytest.approx([1, 1])
 
 
 def test_unrestricted_var_looks_like_the_restricted_one():

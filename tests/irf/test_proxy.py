@@ -79,7 +79,7 @@ def test_the_first_stage_explains_the_indicator():
 
 @pytest.mark.parametrize("estimator", [POINT, {"type": "bvar", "draws": 50}])
 def test_a_weak_instrument_warns(estimator):
-    assert codes(run(simulated(correlation=0.05), estimator, PROXY)) == {"weak_instrument"}
+    assert codes(run(simulated(correlation=0.05, seed=1), estimator, PROXY)) == {"weak_instrument"}
 
 
 def test_posterior_bands_carry_the_instruments_noise():

@@ -15,7 +15,7 @@ from shockline.methods.common import Floats, Mask
 from shockline.methods.var.model import regressors
 from shockline.specs.common import SeriesOptions
 from shockline.specs.irf import IrfSpec
-from shockline.tables.periods import FINE_TO_COARSE, Frequency, calendar, name_dates
+from shockline.tables.periods import FINE_TO_COARSE, Frequency, name_dates
 
 _FEWEST_PERIODS = 10
 # Past this many operations, the search for collinear lags is left to the estimator.
@@ -161,8 +161,10 @@ def _check_names(named: dict[str, SeriesOptions]) -> None:
 def _load(series: SeriesOptions, inputs: Inputs, frequency: Frequency, field: str) -> Loaded:
     with blame(field):
         loaded = inputs.load(series, frequency)
-        if loaded.values.isna().all():
+        if np.isnan(loaded.values.to_numpy()).all():
             raise InputError(f"No value of {series.series} is left.", code="empty_series")
+        if frequency != "daily":
+            return loaded
         days = pd.DatetimeIndex(loaded.values.index).normalize()
         if days.has_duplicates:
             raise InputError(
@@ -175,7 +177,9 @@ def _load(series: SeriesOptions, inputs: Inputs, frequency: Frequency, field: st
 
 
 def _on_dates(series: Loaded, dates: pd.DatetimeIndex) -> tuple[Floats, tuple[Notice, ...]]:
-    warnings = series.warnings(dates)
+    values, warnings = np.array(series.values.reindex(dates), float), series.warnings(dates)
+    if series.frequency != "daily":
+        return values, warnings
     moves = pd.DatetimeIndex(series.values.index[series.values.fillna(0) != 0])
     lost = moves[(moves > dates[0]) & (moves < dates[-1]) & ~moves.isin(dates)]
     if len(lost):
@@ -184,22 +188,19 @@ def _on_dates(series: Loaded, dates: pd.DatetimeIndex) -> tuple[Floats, tuple[No
             "have none. They are left out; date them on the next trading day to use them."
         )
         warnings += (Notice("off_calendar", message),)
-    return np.array(series.values.reindex(dates), float), warnings
+    return values, warnings
 
 
 def _dates(
     spec: IrfSpec, inputs: Inputs, variables: Sequence[Loaded], ragged: bool
 ) -> pd.DatetimeIndex:
-    frequency = variables[0].frequency
-    if frequency == "daily":
+    days = None
+    if variables[0].frequency == "daily":
         # Sums of events are 0 on weekends too, so series that are daily themselves set the days.
         pairs = zip(spec.variables, variables, strict=True)
         daily = [one for series, one in pairs if inputs.frequency_of(series) == "daily"]
-        periods = trading_days(daily or variables)
-    else:
-        spans = [observed_dates(one) for one in variables]
-        periods = calendar(min(s[0] for s in spans), max(s[-1] for s in spans), frequency)
-    return model_span(periods, variables, spec.sample, ragged=ragged)
+        days = trading_days(daily or variables)
+    return model_span(spec, variables, days, ragged=ragged)
 
 
 def _within_exogenous(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from shockline.analyses.inputs import Loaded
 from shockline.errors import InputError
-from shockline.specs.common import Sample
+from shockline.specs.irf import IrfSpec
 from shockline.tables.periods import Frequency, between, calendar, format_dates, span_of
 
 # Markets reopen within a week, as they did after 11 September 2001. A longer silence is a hole.
@@ -15,7 +15,7 @@ _LONGEST_CLOSURE = pd.Timedelta(days=7)
 
 
 def observed_dates(series: Loaded) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(series.values.dropna().index)
+    return pd.DatetimeIndex(series.values.index)[~np.isnan(series.values.to_numpy())]
 
 
 def trading_days(series: Sequence[Loaded]) -> pd.DatetimeIndex:
@@ -28,15 +28,18 @@ def trading_days(series: Sequence[Loaded]) -> pd.DatetimeIndex:
 
 
 def model_span(
-    periods: pd.DatetimeIndex, variables: Sequence[Loaded], sample: Sample, *, ragged: bool
+    spec: IrfSpec, variables: Sequence[Loaded], days: pd.DatetimeIndex | None, *, ragged: bool
 ) -> pd.DatetimeIndex:
-    """Those of `periods` in the sample, which by default is the span that all `variables` cover.
+    """The periods, or trading `days`, of the sample: by default, all that `variables` share.
 
     With `ragged`, one variable is enough to reach a date that the sample names, and its end.
     """
-    frequency = variables[0].frequency
-    starts = {one.name: observed_dates(one)[0] for one in variables}
-    ends = {one.name: observed_dates(one)[-1] for one in variables}
+    sample, frequency = spec.sample, variables[0].frequency
+    observed = {one.name: observed_dates(one) for one in variables}
+    starts, ends = ({name: seen[at] for name, seen in observed.items()} for at in (0, -1))
+    periods = days
+    if periods is None:
+        periods = calendar(min(starts.values()), max(ends.values()), frequency)
     opens = (min if ragged and sample.start else max)(starts, key=starts.__getitem__)
     closes = (max if ragged else min)(ends, key=ends.__getitem__)
     first, last = format_dates(pd.DatetimeIndex([starts[opens], ends[closes]]), frequency)
@@ -49,9 +52,11 @@ def model_span(
             field="sample.start",
         )
     if sample.end and _precedes(ends[closes], span_of(sample.end)[1], periods, frequency):
+        imputing = spec.estimator.type == "surprise_bvar" and not ragged
         raise InputError(
             f"The sample ends in {sample.end}, but {closes} already in {last}. End it in {last} "
-            "or earlier, or leave `end` out.",
+            "or earlier, or leave `end` out."
+            + (' To draw the missing end, set "impute": true.' if imputing else ""),
             code="sample_outside_data",
             field="sample.end",
         )

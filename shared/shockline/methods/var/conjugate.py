@@ -4,10 +4,12 @@ The prior is Σ ~ IW(diag(ψ), N + 2) and vec B | Σ ~ N(vec B0, Σ ⊗ Ω). Ω 
 leading regressors (the lags), and diffuse for the rest (the intercept and exogenous ones).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import solve_triangular
+from scipy.linalg.lapack import dpotrf
 from scipy.special import gammaln
 
 from shockline.methods.batches import chunks
@@ -62,7 +64,7 @@ class NormalInverseWishart:
         spread = triangular_factor(np.vstack([np.eye(rows), (design @ self.root).T]))
         errors = solve_triangular(spread, outcomes - design @ self.mean, trans="T")
         log_spread = 2 * np.log(np.abs(spread.diagonal())).sum()
-        return _log_matrix_t(rows, self.degrees, self.scale, errors.T @ errors, log_spread)
+        return _matrix_t(rows, self.degrees, self.scale)(errors.T @ errors, log_spread)
 
 
 class ConjugateRegression:
@@ -99,13 +101,13 @@ class ConjugateRegression:
         self._diffuse_fit = self._diffuse_root @ triangle[:free, free:]
         pivots = np.abs(triangle.diagonal()[:free])
         self._log_diffuse_spread = 2 * np.log(pivots * self._diffuse_sd).sum()
+        self._log_density = _matrix_t(self._rows, self._degrees, np.diag(prior.scale))
 
     def log_evidence(self, tightness: float) -> float:
         """The log marginal likelihood."""
         inflation = 1 + (tightness * self._singular) ** 2
         log_spread = self._log_diffuse_spread + np.log(inflation).sum()
-        scale = np.diag(self.prior.scale)
-        return _log_matrix_t(self._rows, self._degrees, scale, self._squares(inflation), log_spread)
+        return self._log_density(self._squares(inflation), float(log_spread))
 
     def posterior(self, tightness: float) -> NormalInverseWishart:
         inflation = 1 + (tightness * self._singular) ** 2
@@ -134,15 +136,22 @@ class ConjugateRegression:
         return squares
 
 
-def _log_matrix_t(
-    rows: int, degrees: float, scale: Floats, squares: Floats, log_spread: float
-) -> float:
-    """The density of errors E with row covariance V, from E' V⁻¹ E and log |V|."""
+def _matrix_t(rows: int, degrees: float, scale: Floats) -> Callable[[Floats, float], float]:
+    """The log density of errors E with row covariance V, as a function of E' V⁻¹ E and log |V|."""
     size = len(scale)
     halves = (degrees - np.arange(size)) / 2
-    return float(
+    constant = float(
         (gammaln(halves + rows / 2) - gammaln(halves)).sum()
-        - size / 2 * (rows * np.log(np.pi) + log_spread)
-        + degrees / 2 * np.linalg.slogdet(scale)[1]
-        - (degrees + rows) / 2 * np.linalg.slogdet(scale + squares)[1]
+        - size * rows / 2 * np.log(np.pi)
+        + degrees / 2 * _log_determinant(scale)
     )
+    return lambda squares, log_spread: (
+        constant - size / 2 * log_spread - (degrees + rows) / 2 * _log_determinant(scale + squares)
+    )
+
+
+def _log_determinant(matrix: Floats) -> float:
+    factor, failed = dpotrf(matrix)
+    if failed:
+        raise np.linalg.LinAlgError("the residuals are collinear")
+    return 2 * float(np.log(factor.diagonal()).sum())
