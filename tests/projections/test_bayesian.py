@@ -182,7 +182,9 @@ def test_a_prior_fitted_on_the_sample_is_flagged(options):
 def test_an_explosive_prior_is_flagged():
     columns = simulated()
     columns[VARIABLES[0]][:72] += 1.1 ** np.arange(72)
-    assert "explosive_var" in codes(run_blp(columns, CHOLESKY, PRESAMPLE, horizon=40))
+    result = run_blp(columns, CHOLESKY, PRESAMPLE, horizon=40)
+    assert codes(result) == {"explosive_var", "hyperparameter_at_bound"}
+    assert result.diagnostics["tightness"][-1] == pytest.approx(5)
 
 
 @pytest.mark.parametrize("estimator", [None, {"type": "var", "bands": "none"}, {"type": "lp"}])

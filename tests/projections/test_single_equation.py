@@ -207,6 +207,12 @@ def test_an_observed_shock_recovers_responses_shares_and_history():
     assert (np.std(history - caused, axis=0) < 0.25 * caused.std(axis=0)).all()
 
 
+def test_a_current_control_does_not_move_on_impact_and_has_no_share_there():
+    result = run_lp(simulated(), OBSERVED, exogenous=["d/output"])
+    assert_allclose(cube(result)[0, 1, 0], 0, atol=1e-12)
+    assert np.argwhere(np.isnan(cube(result, table="fevd")[0])).tolist() == [[1, 0]]
+
+
 def test_normalizing_rescales_responses_and_shocks_but_not_their_product():
     plain = run_lp(simulated(), OBSERVED)
     scaled = run_lp(simulated(), OBSERVED, normalize={"variable": "z", "size": 0.25})

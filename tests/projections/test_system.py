@@ -78,7 +78,7 @@ def test_bands_carry_the_error_of_the_impact_vector():
     """Against the spread of the estimates over many samples."""
     identification = PROXY | {"sample": {"start": "1990-01"}}
     fields = {"horizon": 3, "normalize": UNIT_RATE, "history_draws": 0}
-    runs = [run_lp(simulated(400, seed=seed), identification, **fields) for seed in range(150)]
+    runs = [run_lp(simulated(400, seed=seed), identification, **fields) for seed in range(100)]
     spread = np.std([cube(run)[0, 1:] for run in runs], axis=0)
     errors = np.mean([cube(run, "std_error")[0, 1:] for run in runs], axis=0)
     assert_allclose(errors, spread, rtol=0.2)

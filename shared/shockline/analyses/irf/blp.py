@@ -1,6 +1,6 @@
 """Miranda-Agrippino and Ricco's Bayesian local projections."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf import projections
 from shockline.analyses.irf.blp_bands import BlpBands
-from shockline.analyses.irf.blp_prior import Samples, blp_samples, detrended, fit_var
+from shockline.analyses.irf.blp_prior import Samples, blp_samples, bound_warning, detrended, fit_var
 from shockline.analyses.irf.cholesky import cholesky_identifier
 from shockline.analyses.irf.identified import Identifier
 from shockline.analyses.irf.one_step import OneStep
@@ -17,10 +17,9 @@ from shockline.analyses.irf.proxy import proxy_identifier
 from shockline.analyses.result import Cost, Draws, Plan, Result
 from shockline.errors import Notice
 from shockline.methods.common import Floats, Ints, Progress, stage
-from shockline.methods.projections.bayesian import bayesian_projections
-from shockline.methods.projections.design import Outcomes, complete
+from shockline.methods.projections.bayesian import BayesianProjection, bayesian_projections
+from shockline.methods.projections.design import complete
 from shockline.methods.projections.priors import HorizonPrior, random_walk_priors, var_priors
-from shockline.methods.projections.system import FirstBlock
 from shockline.methods.var.least_squares import largest_root
 from shockline.methods.var.minnesota import BayesianFit, autoregression_variances
 from shockline.methods.var.model import VarDraws, triangular_factor
@@ -87,14 +86,10 @@ class _Run:
         identified = self.one_step.identify(outcomes - design @ mean, len(outcomes) - 1)
         impact = self.one_step.scaling.apply(identified.impact)[0]
         priors, diagnostics, warnings = self._priors(var, scale)
-        leads, design = self._sides(mean)
-        bands = self._bands(var, impact, design, rng, stage(progress, 0, 0.3))
+        bands = self._bands(var, impact, rng, stage(progress, 0, 0.3))
 
-        bandwidths = projections.bandwidths(estimator, spec.horizon)
         slopes, tightness = [np.eye(size), mean[:size]], [var.hyperparameters["tightness"]] * 2
-        for projection in bayesian_projections(
-            leads, design, spec.lags, priors, bandwidths, estimator.tightness
-        ):
+        for projection in self._projections(mean, priors):
             slopes.append(projection.slopes)
             tightness.append(projection.tightness)
             if bands:
@@ -107,12 +102,14 @@ class _Run:
         assert identified.covariance is not None
         point = VarDraws(mean[None], identified.covariance, data.lags)
         result = projections.system_result(spec, data, point, identified, blocks, columns)
+        bandwidths = projections.bandwidths(estimator, spec.horizon)
         diagnostics |= {
             "tightness": tightness[: spec.horizon + 1],
             "observations": self.observations,
             "bandwidth": [None, None, *bandwidths[2:]][: spec.horizon + 1],
             "impact_uncertainty": estimator.bands == "posterior",
         }
+        warnings += bound_warning(estimator, diagnostics["tightness"])
         draws = None
         if estimator.bands == "sandwich" and spec.horizon > 1:
             warnings += projections.known_impact_warning(spec, 'use "bands": "posterior"')
@@ -148,20 +145,32 @@ class _Run:
             warnings = (Notice("explosive_var", message),)
         return var_priors(slopes, self.spec.lags), diagnostics, warnings
 
-    def _sides(self, coefficients: Floats) -> tuple[Outcomes, Floats]:
+    def _projections(
+        self, coefficients: Floats, priors: Iterator[HorizonPrior]
+    ) -> Iterable[BayesianProjection]:
+        """Horizons 2 to H, around the path of the VAR with these `coefficients`."""
         spec, estimator, data = self.spec, self.estimator, self.samples.main
+        if spec.horizon < 2:
+            return ()
         values = detrended(spec, data, coefficients) if estimator.detrend else data.values
         outcomes, design = projections.system_sides(spec, estimator, data, values, spec.lags)
         if estimator.detrend:
             # The first row's regressors are on the path by construction.
-            design[np.flatnonzero(complete(design))[:1]] = np.nan
-        return outcomes, design
+            design[complete(design).argmax()] = np.nan
+        return bayesian_projections(
+            outcomes,
+            design,
+            spec.lags,
+            priors,
+            projections.bandwidths(estimator, spec.horizon),
+            estimator.tightness,
+            sandwich=estimator.bands == "sandwich",
+        )
 
     def _bands(
         self,
         var: BayesianFit,
         impact: Floats,
-        design: Floats,
         rng: np.random.Generator,
         progress: Progress,
     ) -> BlpBands | None:
@@ -176,13 +185,12 @@ class _Run:
         sampled = posterior.draw(self.estimator.draws, rng, stage(progress, 0, 0.7))
         draws = VarDraws(*sampled, self.samples.main.lags)
         identified = self.identifier.identify(draws, rng, stage(progress, 0.7, 1))
-        sandwich = self.estimator.bands == "sandwich" and self.spec.horizon > 1
         bands = BlpBands(
             impact,
             self.one_step.scaling.apply(identified.impact),
             self.spec.levels,
             self.spec.horizon,
-            FirstBlock(design, size) if sandwich else None,
+            keep_draws=self.estimator.bands == "posterior",
         )
         if self.spec.horizon:
             bands.add_one_step(draws.coefficients[:, :size])

@@ -7,14 +7,10 @@ import numpy as np
 from shockline.analyses.irf.tables import Columns, draws_to_store, normal_bands, quantile_bands
 from shockline.methods.common import Floats
 from shockline.methods.projections.bayesian import BayesianProjection
-from shockline.methods.projections.system import FirstBlock
 
 
 class BlpBands:
-    """Bands around the responses to `impact` (N, S), from its `impact_draws` (D, N, S).
-
-    With a `sandwich` block, horizons from 2 on get normal bands, and no draws are kept.
-    """
+    """Bands around the responses to `impact` (N, S), from its `impact_draws` (D, N, S)."""
 
     def __init__(
         self,
@@ -22,14 +18,15 @@ class BlpBands:
         impact_draws: Floats,
         levels: Sequence[float],
         horizon: int,
-        sandwich: FirstBlock | None,
+        *,
+        keep_draws: bool,
     ) -> None:
-        self._impact, self._levels, self._sandwich = impact, levels, sandwich
+        self._impact, self._levels = impact, levels
         # The estimate uses the residuals' own covariance, which is not the posterior's centre.
         self._impact_draws = impact_draws - np.median(impact_draws, axis=0) + impact
         self._horizons: list[Columns] = []
         count, size, shocks = impact_draws.shape
-        kept = 0 if sandwich else count
+        kept = count if keep_draws else 0
         self._kept, self.warnings = draws_to_store(kept, shocks * size * (horizon + 1))
         self.draws = np.empty((len(self._kept), shocks, size, horizon + 1))
         self._add_draws(self._impact_draws.swapaxes(1, 2))
@@ -39,10 +36,11 @@ class BlpBands:
         self._add_draws(self._impact_draws.swapaxes(1, 2) @ slopes)
 
     def add(self, projection: BayesianProjection, rng: np.random.Generator) -> None:
-        if self._sandwich is None:
+        """The next horizon: normal bands if it has the sandwich's weights, else from draws."""
+        if projection.weights is None:
             self._add_draws(projection.draw(self._impact_draws, rng))
             return
-        errors = projection.sandwich_errors(self._sandwich, self._impact)
+        errors = projection.sandwich_errors(self._impact)
         self._horizons.append(
             normal_bands(self._impact.T @ projection.slopes, errors, self._levels)
         )

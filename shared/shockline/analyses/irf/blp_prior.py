@@ -1,6 +1,6 @@
 """The VARs behind Bayesian local projections: one step ahead, and on the presample."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,12 @@ from shockline.analyses.irf.projections import as_lags, blanked
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats
 from shockline.methods.projections.priors import no_shock_path
-from shockline.methods.var.minnesota import BayesianFit, fit_minnesota, minnesota_prior
+from shockline.methods.var.minnesota import (
+    TIGHTNESS_BOUNDS,
+    BayesianFit,
+    fit_minnesota,
+    minnesota_prior,
+)
 from shockline.specs.irf import IrfSpec
 from shockline.specs.projections import BlpEstimator
 from shockline.tables.periods import span_of
@@ -90,6 +95,21 @@ def fit_var(data: ModelData, scale: Floats, tightness: float | None) -> Bayesian
     """The Minnesota BVAR with the prior `scale` ψ (N,), which is always the main sample's."""
     prior = minnesota_prior(scale, data.lags, data.stationary)
     return fit_minnesota(*data.regression(), prior, tightness)
+
+
+def bound_warning(estimator: BlpEstimator, tightness: Sequence[float]) -> tuple[Notice, ...]:
+    """For the horizons whose chosen `tightness` (H + 1,) is an end of the range searched."""
+    at_bound = np.array([np.isclose(one, TIGHTNESS_BOUNDS, rtol=0.01).any() for one in tightness])
+    at_bound[:2] &= estimator.var_tightness is None
+    at_bound[2:] &= estimator.tightness is None
+    if not at_bound.any():
+        return ()
+    message = (
+        f"The search for the tightness ended at its bound at {at_bound.sum()} horizons, from "
+        f"{at_bound.argmax()} on: the prior suits these data badly or leaves them no say. Check "
+        "the presample and which series are marked `stationary`, or fix the tightness."
+    )
+    return (Notice("hyperparameter_at_bound", message),)
 
 
 def detrended(spec: IrfSpec, data: ModelData, coefficients: Floats) -> Floats:

@@ -1,16 +1,18 @@
 """Single-equation projections on an observed shock, or on a policy variable it instruments."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf import projections
 from shockline.analyses.irf.data import ModelData, model_data
-from shockline.analyses.irf.observed_data import Equation, ObservedData, observed_data
-from shockline.analyses.irf.proxy import WEAK_F
+from shockline.analyses.irf.observed_data import ObservedData, observed_data
+from shockline.analyses.irf.observed_strength import outcome_stages, weak_instrument_warning
 from shockline.analyses.irf.tables import response_table, tidy
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
 from shockline.errors import InputError, Notice
@@ -101,79 +103,37 @@ class _Run:
         spec, policy, equations = self.spec, self.observed.policy, self.given.equations
         self.check_collinearity()
         surprises, deviation = self._surprises()
-        size = spec.normalize.size if spec.normalize else 1.0 if policy else deviation
+        usual_size = 1.0 if policy else deviation
+        size = spec.normalize.size if spec.normalize else usual_size
         bandwidths = projections.bandwidths(self.estimator, spec.horizon)
-        share = (1.0 if policy else 0.6) / len(equations)
-        fits = [
-            self._fit(equation, bandwidths, size, stage(progress, at * share, (at + 1) * share))
-            for at, equation in enumerate(equations)
-        ]
-        ratio = Ratio(*self._by_outcome([np.stack([*vars(f.responses).values()]) for f in fits]))
-        observations = self._by_outcome([fit.observations for fit in fits])
-        # The policy variable's impact on itself is the scale: its two slopes are one number.
-        pinned = np.isclose(ratio.numerator, size * ratio.denominator, rtol=1e-10, atol=0)
-        columns, warnings = projections.ratio_columns(
-            ratio, self.estimator.bands, spec.levels, pinned
-        )
-        columns["observations"] = observations
-        used, shock = self._periods_read(), self.observed.shock.label
+        fits = self._fit(bandwidths, size, stage(progress, 0, 1 if policy else 0.6))
+        columns, warnings = self._columns(fits, size)
+        observations = columns["observations"].min(axis=0)
         starts = np.any([equation.rows[0] for equation in equations], axis=0)
-        fewest = observations.min(axis=0)
+        shocked = SampleUsed.of(self.data.dates[starts], self.data.frequency)
         diagnostics: dict[str, Any] = {
             "response": self.observed.response,
-            "scale": {"variable": policy.label if policy else shock, "size": size},
-            "observations": fewest,
+            "scale": {"variable": (policy or self.observed.shock).label, "size": size},
+            "observations": observations,
             "bandwidth": bandwidths,
-            "identification_sample": asdict(
-                SampleUsed.of(self.data.dates[starts], self.data.frequency)
-            ),
+            "identification_sample": asdict(shocked),
             "units": self.data.units,
         }
-        tables, dated = {}, None
+        tables, dated = {"irf": self._table(columns)}, None
         if policy:
-            with np.errstate(divide="ignore"):  # A perfect instrument has an infinite F.
-                columns["robust_f"] = ratio.denominator**2 / ratio.denominator_variance
-            diagnostics["first_stage"] = self._first_stages(fits, columns["robust_f"][0])
-            warnings += self._weak_instrument(diagnostics["first_stage"], columns["robust_f"][0])
+            diagnostics["first_stage"] = stages = outcome_stages(self.data.names, equations, fits)
+            warnings += weak_instrument_warning(stages, columns["robust_f"])
         else:
             per_deviation = columns["estimate"][0] * deviation / size
             tables["fevd"] = self._shares(surprises / deviation, per_deviation, progress)
             dated = self._dated(surprises / size)
-            axes = {"date": format_dates(dated.dates, dated.frequency), "shock": [shock]}
-            tables["shocks"] = tidy(axes, {"estimate": dated.frame.to_numpy()})
-            if self.observed.response != "cumulative":
-                tables |= projections.history_table(
-                    spec, dated, self.data.names, columns["estimate"]
-                )
-        widest = max(equation.regressors.width for equation in equations)
-        return Result(
-            {"irf": response_table([shock], self.data.names, columns), **tables},
-            SampleUsed.of(self.data.dates[used], self.data.frequency, int(fewest[0])),
-            diagnostics,
-            projections.data_warnings(self.data, used)
-            + self.given.warnings
-            + warnings
-            + projections.short_sample_warning(fewest, widest),
-            dated=dated,
-        )
+            tables |= self._dated_tables(dated, columns["estimate"])
 
-    def _fit(
-        self, equation: Equation, bandwidths: Ints, size: float, progress: Progress
-    ) -> SingleEquation:
-        regressors = equation.regressors
-        policy = regressors.policy.values if regressors.policy else None
-        shock, controls = regressors.shock.values, regressors.controls()
-        return single_equation(
-            equation.outcomes, shock, policy, controls, bandwidths, size, progress
-        )
-
-    def _by_outcome(self, parts: list[Any]) -> Any:
-        """(..., N, H + 1) from each equation's (..., n, H + 1), or (H + 1,) if its n share it."""
-        shape = (*parts[0].shape[:-2], len(self.data.names), self.spec.horizon + 1)
-        joined = np.empty(shape, parts[0].dtype)
-        for equation, part in zip(self.given.equations, parts, strict=True):
-            joined[..., equation.positions, :] = part
-        return joined
+        read, widest = self._periods_read(), max(one.regressors.width for one in equations)
+        sample = SampleUsed.of(self.data.dates[read], self.data.frequency, int(observations[0]))
+        warnings += projections.short_sample_warning(observations, widest)
+        warnings = projections.data_warnings(self.data, read) + self.given.warnings + warnings
+        return Result(tables, sample, diagnostics, warnings, dated=dated)
 
     def _surprises(self) -> tuple[Floats, float]:
         """What the common controls leave of the shock (T,), and its standard deviation."""
@@ -182,6 +142,71 @@ class _Run:
         left = partial.residuals(common.shock.values[:, None], partial.rows)[:, 0]
         deviation = np.sqrt(left @ left / (partial.rows.sum() - partial.count))
         return np.where(partial.rows, left, np.nan), float(deviation)
+
+    def _fit(self, bandwidths: Ints, size: float, progress: Progress) -> list[SingleEquation]:
+        common, count = self.given.common, len(self.given.equations)
+        return [
+            single_equation(
+                equation.outcomes,
+                common.shock.values,
+                common.policy.values if common.policy else None,
+                equation.regressors.controls(),
+                bandwidths,
+                size,
+                stage(progress, at / count, (at + 1) / count),
+            )
+            for at, equation in enumerate(self.given.equations)
+        ]
+
+    def _columns(
+        self, fits: list[SingleEquation], size: float
+    ) -> tuple[projections.IrfColumns, tuple[Notice, ...]]:
+        ratio = Ratio(*self._by_outcome([np.array(astuple(fit.responses)) for fit in fits]))
+        # The policy variable's impact on itself is the scale: its two slopes are one number.
+        pinned = np.isclose(ratio.numerator, size * ratio.denominator, rtol=1e-10, atol=0)
+        columns, warnings = projections.ratio_columns(
+            ratio, self.estimator.bands, self.spec.levels, pinned
+        )
+        columns["observations"] = self._by_outcome([fit.observations for fit in fits])
+        if self.observed.policy:
+            columns["robust_f"] = self._by_outcome([fit.robust_f for fit in fits])
+        return columns, warnings
+
+    def _by_outcome(self, parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+        """(..., N, H + 1) from each equation's (..., n, H + 1), or (H + 1,) if its n share it."""
+        shape = (*parts[0].shape[:-2], len(self.data.names), self.spec.horizon + 1)
+        joined = np.empty(shape, parts[0].dtype)
+        for equation, part in zip(self.given.equations, parts, strict=True):
+            joined[..., equation.positions, :] = part
+        return joined
+
+    def _table(self, columns: projections.IrfColumns) -> pd.DataFrame:
+        return response_table([self.observed.shock.label], self.data.names, columns)
+
+    def _shares(self, shocks: Floats, responses: Floats, progress: Progress) -> pd.DataFrame:
+        parts = []
+        for at, equation in enumerate(self.given.equations):
+            progress(0.6 + 0.4 * at / len(self.given.equations))
+            controls, own = equation.regressors.controls(), responses[equation.positions]
+            parts.append(
+                observed_shares(equation.outcomes, controls, shocks, own, projections.SPARE)
+            )
+        return self._table({"estimate": self._by_outcome(parts)[None]})
+
+    def _dated(self, shocks: Floats) -> Table:
+        seen = np.flatnonzero(~np.isnan(shocks))
+        frame = pd.DataFrame({self.observed.shock.label: shocks}, index=self.data.dates)
+        return Table(frame.iloc[seen[0] : seen[-1] + 1], self.data.frequency)
+
+    def _dated_tables(self, shocks: Table, responses: Floats) -> dict[str, pd.DataFrame]:
+        axes = {
+            "date": format_dates(shocks.dates, shocks.frequency),
+            "shock": list(shocks.frame.columns),
+        }
+        tables = {"shocks": tidy(axes, {"estimate": shocks.frame.to_numpy()})}
+        if self.observed.response == "cumulative":
+            return tables
+        return tables | projections.history_table(self.spec, shocks, self.data.names, responses)
 
     def _periods_read(self) -> Mask:
         """The included periods (T,) from the first lag to the last outcome."""
@@ -192,61 +217,5 @@ class _Run:
             reach += equation.outcomes.baseline is not None
             first, last = min(first, starts.min() - reach), max(last, (starts + horizons).max())
         periods = np.arange(len(self.data.dates))
-        return self.data.included & (periods >= first) & (periods <= last)
-
-    def _dated(self, shocks: Floats) -> Table:
-        seen = np.flatnonzero(~np.isnan(shocks))
-        frame = pd.DataFrame({self.observed.shock.label: shocks}, index=self.data.dates)
-        return Table(frame.iloc[seen[0] : seen[-1] + 1], self.data.frequency)
-
-    def _shares(self, shocks: Floats, responses: Floats, progress: Progress) -> pd.DataFrame:
-        parts = []
-        for at, equation in enumerate(self.given.equations):
-            progress(0.6 + 0.4 * at / len(self.given.equations))
-            controls, own = equation.regressors.controls(), responses[equation.positions]
-            parts.append(
-                observed_shares(equation.outcomes, controls, shocks, own, projections.SPARE)
-            )
-        shares = {"estimate": self._by_outcome(parts)[None]}
-        return response_table([self.observed.shock.label], self.data.names, shares)
-
-    def _first_stages(self, fits: list[SingleEquation], robust_f: Floats) -> list[dict[str, Any]]:
-        """At horizon 0, for each outcome: its own lags and its holes make the stages differ."""
-        assert self.observed.policy
-        stages = {}
-        for equation, fit in zip(self.given.equations, fits, strict=True):
-            share, degrees = fit.r_squared[0], fit.observations[0] - equation.regressors.width
-            for at in equation.positions:
-                stages[at] = {
-                    "shock": self.observed.shock.label,
-                    "instrument": self.observed.shock.label,
-                    "variable": self.observed.policy.label,
-                    "outcome": self.data.names[at],
-                    "coefficient": fit.responses.denominator[0, 0, 0],
-                    "f": degrees * share / (1 - share) if share < 1 else np.inf,
-                    "robust_f": robust_f[at, 0],
-                    "r_squared": share,
-                    "observations": fit.observations[0],
-                }
-        return [stages[at] for at in sorted(stages)]
-
-    def _weak_instrument(
-        self, stages: list[dict[str, Any]], robust_f: Floats
-    ) -> tuple[Notice, ...]:
-        strength = [min(one["f"], f.min()) for one, f in zip(stages, robust_f, strict=True)]
-        if min(strength) >= WEAK_F:
-            return ()
-        at = int(np.argmin(strength))
-        weakest = stages[at]
-        advice = (
-            "Estimates may be biased, but the Anderson-Rubin sets allow for it."
-            if self.estimator.bands == "anderson_rubin"
-            else 'Estimates may be biased and bands too narrow. Use "bands": "anderson_rubin".'
-        )
-        message = (
-            f"{weakest['instrument']} is a weak instrument for {weakest['variable']}: in the "
-            f"projection of {weakest['outcome']} its first-stage F is {weakest['f']:.1f}, and the "
-            f"robust F is as low as {robust_f[at].min():.1f} (horizon {robust_f[at].argmin()}), "
-            f"against a usual minimum of {WEAK_F:.0f}. {advice}"
-        )
-        return (Notice("weak_instrument", message),)
+        read: Mask = self.data.included & (periods >= first) & (periods <= last)
+        return read

@@ -29,6 +29,8 @@ def observed_shares(
     """
     partial = Controls(controls, complete(controls) & complete(shock))
     caused, shares = np.zeros(outcomes.values.shape), np.full(responses.shape, np.nan)
+    # An outcome that is also a current control has no forecast error on impact.
+    negligible = 1e-20 * np.nanvar(outcomes.values, axis=0)
     for step, lead in enumerate(outcomes.leads(responses.shape[1])):
         caused = shifted(caused, 1) if step else caused
         caused += np.outer(shock, responses[:, step])
@@ -37,7 +39,8 @@ def observed_shares(
         if degrees >= fewest:
             rest = (partial.residuals(lead - caused, rows) ** 2).sum(axis=0) / degrees
             explained = (responses[:, : step + 1] ** 2).sum(axis=1)
-            shares[:, step] = explained / (explained + rest)
+            total = explained + rest
+            np.divide(explained, total, out=shares[:, step], where=total > negligible)
     return shares
 
 

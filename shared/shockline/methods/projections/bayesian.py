@@ -20,22 +20,27 @@ from shockline.methods.var.minnesota import best_tightness
 
 @dataclass(frozen=True)
 class BayesianProjection:
-    """One horizon. `residuals` (T, N), at the posterior mean, are 0 outside its `rows` (T,)."""
+    """One horizon. `residuals` (T, N), at the posterior mean, are 0 outside its `rows` (T,).
+
+    `weights` (T, N) are the first block of X (X'X)⁻¹, which only the sandwich needs.
+    """
 
     posterior: NormalInverseWishart
     tightness: float
     residuals: Floats
     rows: Mask
     bandwidth: int
+    weights: Floats | None
 
     @property
     def slopes(self) -> Floats:
         """B_h (N, N)."""
         return self.posterior.mean[: self.residuals.shape[1]]
 
-    def sandwich_errors(self, block: FirstBlock, impact: Floats) -> Floats:
+    def sandwich_errors(self, impact: Floats) -> Floats:
         """Errors (S, N) of B_h' b from (X'X)⁻¹ S (X'X)⁻¹, given `impact` (N, S)."""
-        weights = block.partialled(self.rows)[1] @ impact
+        assert self.weights is not None
+        weights = self.weights @ impact
         centred = self.residuals - self.residuals[self.rows].mean(axis=0)
         factor = bartlett_factor(weights[:, :, None] * centred[:, None], self.bandwidth)
         return np.sqrt(column_products(factor, factor))
@@ -64,12 +69,15 @@ def bayesian_projections(
     priors: Iterator[HorizonPrior],
     bandwidths: Ints,
     tightness: float | None = None,
+    *,
+    sandwich: bool = False,
 ) -> Iterator[BayesianProjection]:
     """Horizons 2 to H on the VAR's `design` (T, K), for `bandwidths` (H + 1,).
 
     Without `tightness`, each horizon takes the λ at the mode of its own posterior.
     """
     size, starts = outcomes.values.shape[1], complete(design)
+    block = FirstBlock(design, size) if sandwich else None
     shared = design[:, size * lags :]
     own_lags = [
         Controls(np.hstack([design[:, at : size * lags : size], shared]), starts)
@@ -89,4 +97,6 @@ def bayesian_projections(
         posterior = regression.posterior(chosen)
         residuals = np.zeros(lead.shape)
         residuals[rows] = lead[rows] - used @ posterior.mean
-        yield BayesianProjection(posterior, chosen, residuals, rows, int(bandwidths[horizon]))
+        weights = block.partialled(rows)[1] if block else None
+        bandwidth = int(bandwidths[horizon])
+        yield BayesianProjection(posterior, chosen, residuals, rows, bandwidth, weights)

@@ -25,6 +25,14 @@ class SingleEquation:
     observations: Ints
     r_squared: Floats
 
+    @property
+    def robust_f(self) -> Floats:
+        """The first stage's Newey-West F (H + 1,), which is infinite for a perfect instrument."""
+        with np.errstate(divide="ignore"):
+            slope, variance = self.responses.denominator, self.responses.denominator_variance
+            f: Floats = slope[0, 0] ** 2 / variance[0, 0]
+        return f
+
 
 def single_equation(
     outcomes: Outcomes,
