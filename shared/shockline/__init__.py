@@ -1,5 +1,83 @@
-"""Monetary policy shocks and impulse responses."""
+"""Monetary policy shocks and impulse responses.
 
+The names in `__all__`, `shockline.plots` and `shockline.resources` are public; the rest is private.
+They load on first use, so that the kernels and the command line start without pandas.
+"""
+
+from importlib import import_module
 from importlib.metadata import version
+from typing import TYPE_CHECKING
 
 __version__ = version("shockline")
+
+__all__ = [
+    "AccessError",
+    "BusyError",
+    "Client",
+    "ComparisonResult",
+    "ConflictError",
+    "Draws",
+    "EstimationError",
+    "InputError",
+    "NotFoundError",
+    "Result",
+    "RunCancelledError",
+    "ShocklineError",
+    "ShocklineWarning",
+    "Template",
+    "TooLargeError",
+    "UnavailableError",
+    "WaitTimeoutError",
+    "__version__",
+    "compare",
+    "demo_data",
+    "run",
+    "template",
+]
+
+_HOMES = {
+    "Client": "client",
+    "ComparisonResult": "interface.results",
+    "Draws": "analyses.result",
+    "Result": "interface.results",
+    "Template": "templates",
+    "compare": "local",
+    "demo_data": "local",
+    "run": "local",
+    "template": "interface.documents",
+}
+
+if TYPE_CHECKING:
+    from shockline import plots as plots
+    from shockline import resources as resources
+    from shockline.analyses.result import Draws
+    from shockline.client import Client
+    from shockline.interface.documents import template
+    from shockline.interface.failures import (
+        AccessError,
+        BusyError,
+        ConflictError,
+        EstimationError,
+        InputError,
+        NotFoundError,
+        RunCancelledError,
+        ShocklineError,
+        ShocklineWarning,
+        TooLargeError,
+        UnavailableError,
+        WaitTimeoutError,
+    )
+    from shockline.interface.results import ComparisonResult, Result
+    from shockline.local import compare, demo_data, run
+    from shockline.templates import Template
+else:
+    # Hidden from type checkers, which would otherwise accept any misspelt name.
+    def __getattr__(name: str) -> object:
+        if name in ("plots", "resources"):
+            return import_module(f"shockline.{name}")
+        if name not in __all__:
+            raise AttributeError(f"module 'shockline' has no attribute {name!r}")
+        return getattr(import_module(f"shockline.{_HOMES.get(name, 'interface.failures')}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "plots", "resources"]

@@ -1,5 +1,92 @@
 """One run with no server."""
 
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
 import typer
 
+from shockline.errors import InputError
+from shockline_api.cli.conventions import (
+    DrawsOption,
+    FiguresOption,
+    FormatOption,
+    OverwriteOption,
+    ProgressOption,
+    SpecArgument,
+    load_spec,
+    read_options,
+    reporting,
+    save,
+    split,
+)
+
+if TYPE_CHECKING:
+    from shockline.templates import Template
+
 commands = typer.Typer()
+
+
+@commands.command()
+def run(
+    spec: SpecArgument,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new or empty folder.")],
+    data: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=FILE", help="The file of a dataset that the spec reads."),
+    ] = None,
+    option: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME:OPTION=VALUE", help="How to read a file, as in ea:sheet=Data."),
+    ] = None,
+    format: FormatOption = "csv",
+    figures: FiguresOption = "png",
+    draws: DrawsOption = False,
+    overwrite: OverwriteOption = False,
+    progress: ProgressOption = None,
+) -> None:
+    """Do one run or comparison with no server, and write its tables, figures and record."""
+    from shockline.interface.documents import is_comparison
+    from shockline.interface.folder import check_folder
+
+    with reporting():
+        document, template = load_spec(spec)
+        files = _files(data or [])
+        options = _options(option or [], files, template)
+        check_folder(out, overwrite)
+
+        from shockline import local
+
+        # A misspelt name must not leave the run to the demo data in silence.
+        read = local.datasets_of(document)
+        if unread := sorted(files.keys() - read):
+            raise InputError(
+                f"--data gives {unread[0]!r}, and the spec reads {', '.join(sorted(read))}."
+            )
+        compute = local.compare if is_comparison(document) else local.run
+        result = compute(document, files, options=options, progress=progress)
+        save(result, out, format, figures, draws, overwrite)
+
+
+def _files(words: list[str]) -> dict[str, str]:
+    files: dict[str, str] = {}
+    for word in words:
+        name, file = split(word, "=", "--data", "NAME=FILE")
+        if files.setdefault(name, file) != file:
+            raise InputError(f"--data gives {name!r} twice.")
+    return files
+
+
+def _options(
+    words: list[str], files: dict[str, str], template: "Template | None"
+) -> dict[str, dict[str, Any]]:
+    """Those given, over those that a template knows for the file that it names."""
+    settings: dict[str, list[str]] = {name: [] for name in files}
+    for word in words:
+        name, setting = split(word, ":", "--option", "NAME:OPTION=VALUE, as in ea:sheet=Data")
+        settings.setdefault(name, []).append(setting)
+    known = {
+        name: need.options
+        for name, need in (template.datasets if template else {}).items()
+        if name in files and Path(files[name]).name == need.file
+    }
+    return {name: known.get(name, {}) | read_options(given) for name, given in settings.items()}

@@ -1,0 +1,88 @@
+"""Waiting for a job on the server, and turning it into a result."""
+
+import math
+import time
+from typing import TYPE_CHECKING, TypeVar
+
+import pandas as pd
+
+from shockline.client.connection import Connection
+from shockline.errors import ShocklineError
+from shockline.interface.failures import RunCancelledError, WaitTimeoutError, error_from
+from shockline.interface.frames import indexed
+from shockline.interface.progress import Watcher, watching
+from shockline.interface.results import ComparisonResult, Result
+from shockline.resources import ACTIVE, Comparison, Run, Vintage
+from shockline.tables.table import Table
+
+if TYPE_CHECKING:
+    from shockline.analyses.result import Draws
+
+Job = TypeVar("Job", Run, Comparison)
+
+_POLL_SECONDS = 1.0
+
+
+def path_of(job: Run | Comparison) -> str:
+    return f"/v1/{'runs' if isinstance(job, Run) else 'comparisons'}/{job.id}"
+
+
+def succeeded(connection: Connection, job: Job, progress: Watcher, timeout: float | None) -> Job:
+    """The job once it has succeeded. Any other end is raised."""
+    deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+    noun = type(job).__name__
+    with watching(progress, job.kind if isinstance(job, Run) else "comparison") as report:
+        # Look at least once: the caller's copy may be old, and lists leave out warnings.
+        while True:
+            wait = min(max(deadline - time.monotonic(), 0), _POLL_SECONDS)
+            job = connection.model(type(job), "GET", path_of(job), {"wait": round(wait, 3)})
+            if job.state not in ACTIVE:
+                break
+            report(job.progress)
+            if time.monotonic() >= deadline:
+                raise WaitTimeoutError(f"{noun} {job.id} is still {job.state}, and goes on.")
+        if job.state == "cancelled":
+            raise RunCancelledError(f"{noun} {job.id} was cancelled.")
+        if job.state == "failed":
+            raise _failure(job)
+    return job
+
+
+def run_result(connection: Connection, run: Run) -> Result:
+    def draws() -> "Draws | None":
+        from shockline.store.blobs import unpack_draws
+
+        if "draws" not in run.tables:
+            return None
+        answer = connection.send("GET", f"{path_of(run)}/draws", {"format": "npz"})
+        return unpack_draws(answer.content)
+
+    def dated() -> Table | None:
+        if run.published_vintage is None:
+            return None
+        path, pinned = f"/v1/datasets/{run.spec['publish']}", {"vintage": run.published_vintage}
+        about = connection.model(Vintage, "GET", path, pinned)
+        frame = indexed(connection.frame(f"{path}/rows", pinned), about.frequency)
+        if isinstance(frame.index, pd.PeriodIndex):
+            frame.index = frame.index.to_timestamp().as_unit("us")
+        return Table(frame, about.frequency, about.timezone, about.metadata)
+
+    return Result(run, lambda name: connection.frame(f"{path_of(run)}/{name}"), draws, dated)
+
+
+def comparison_result(connection: Connection, comparison: Comparison) -> ComparisonResult:
+    members = {
+        member.name: run_result(connection, connection.model(Run, "GET", f"/v1/runs/{member.run}"))
+        for member in comparison.members
+        if member.state == "succeeded"
+    }
+    path = path_of(comparison)
+    return ComparisonResult(comparison, lambda name: connection.frame(f"{path}/{name}"), members)
+
+
+def _failure(job: Run | Comparison) -> ShocklineError:
+    if isinstance(job, Run):
+        return error_from(job.error) if job.error else ShocklineError(f"Run {job.id} failed.")
+    name, error = next((one.name, one.error) for one in job.members if one.error)
+    message = f"No member can run. Member {name!r}: {error.message}"
+    return error_from(error.model_copy(update={"message": message}))

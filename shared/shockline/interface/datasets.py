@@ -1,0 +1,87 @@
+"""The datasets of a run in this process: the user's, and behind them the simulated ones."""
+
+import difflib
+import hashlib
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+from shockline import analyses
+from shockline.demo import demo_tables
+from shockline.errors import InputError
+from shockline.interface.documents import Json, template
+from shockline.interface.frames import Data, as_file
+from shockline.interface.results import Result
+from shockline.resources import Message
+from shockline.specs import parse_spec
+from shockline.tables.read import read_table
+from shockline.tables.table import Table
+
+Given = Mapping[str, "Data | Result"]
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """`origin` stands in the saved record where a server's run has a vintage."""
+
+    table: Table
+    simulated: bool
+    origin: Json
+    warnings: list[Message] = field(default_factory=list)
+
+
+@cache
+def built_in() -> dict[str, Table]:
+    """The simulated datasets of a fresh server, and its `demo` feed."""
+    tables = demo_tables()
+    planned = analyses.plan(parse_spec(template("demo_decompose").spec), tables)
+    feed = analyses.execute(planned, seed=0).dated
+    return tables | ({"demo": feed} if feed else {})
+
+
+def read_datasets(
+    names: set[str], data: Given, options: Mapping[str, Mapping[str, Any]]
+) -> dict[str, Dataset]:
+    """Those of `names` that are given or built in."""
+    if not isinstance(data, Mapping):
+        raise InputError("Give `data` as a dict from dataset names to data.", field="data")
+    if stray := sorted(options.keys() - data.keys()):
+        raise InputError(f"There are options for {stray[0]!r}, but no data of that name.")
+    found = {}
+    for name in sorted(names):
+        if name in data:
+            found[name] = _read(name, data[name], options.get(name, {}))
+        elif name in built_in():
+            found[name] = Dataset(built_in()[name], True, {"built_in": True})
+    return found
+
+
+def unknown_dataset(name: str, data: Given) -> InputError:
+    close = difflib.get_close_matches(name, [*map(str, data), *built_in()], n=1)
+    hint = f"Did you mean {close[0]!r}?" if close else "Give it a file or a DataFrame as data."
+    return InputError(f"There is no dataset {name!r}. {hint}", code="unknown_dataset")
+
+
+def _read(name: str, data: "Data | Result", options: Mapping[str, Any]) -> Dataset:
+    if isinstance(data, Result):
+        if options:
+            raise InputError(f"Dataset {name!r} is a result, which takes no options.")
+        return Dataset(data._output(), data.simulated, {"run": data.record.id})
+    try:
+        file = as_file(data, options)
+        table = read_table(file.content, file.options)
+    except InputError as error:
+        message = f"Dataset {name!r}: {error.message}"
+        raise type(error)(message, code=error.code, field=error.field) from None
+    origin: Json = {"options": file.options.model_dump(exclude_defaults=True)}
+    if isinstance(data, str | os.PathLike):
+        origin |= {"file": os.fspath(data), "sha256": hashlib.sha256(file.content).hexdigest()}
+    doubts = [*file.warnings, *map(Message.model_validate, table.warnings)]
+    return Dataset(
+        table,
+        file.simulated,
+        origin | {"frequency": table.frequency, "rows": len(table.frame)},
+        [Message(code=one.code, message=f"Dataset {name!r}: {one.message}") for one in doubts],
+    )

@@ -1,0 +1,275 @@
+"""The result of a run or a comparison, wherever it was computed."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+
+import pandas as pd
+
+from shockline.errors import InputError, NotFoundError
+from shockline.interface.documents import FilePath, Json
+from shockline.interface.folder import check_folder, write_folder
+from shockline.interface.frames import SIMULATED_SUFFIX, indexed
+from shockline.resources import Comparison, Message, Run
+from shockline.tables.export import MEDIA_TYPES, Format, encode
+from shockline.tables.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from shockline.analyses.result import Draws
+
+FigureFormat = Literal["png", "svg", "pdf"]
+RunFigure = Literal["irf", "shocks", "scatter"]
+_Record = TypeVar("_Record", Run, Comparison)
+
+_DRAWS = "draws"
+
+
+class _Tables(ABC, Generic[_Record]):
+    _record_file: str
+
+    def __init__(self, record: _Record, load: Callable[[str], pd.DataFrame]) -> None:
+        self.record: _Record = record
+        self._load = cache(load)
+
+    @property
+    @abstractmethod
+    def table_names(self) -> list[str]:
+        """What `table` takes."""
+
+    @property
+    def simulated(self) -> bool:
+        """Whether any input was simulated, so that the numbers are not real."""
+        return self.record.simulated
+
+    @property
+    def warnings(self) -> list[Message]:
+        return self.record.warnings
+
+    def table(self, name: str) -> pd.DataFrame:
+        """A tidy table. One that has dates is indexed by them."""
+        return indexed(self._rows(name), simulated=self.simulated)
+
+    def save(
+        self,
+        folder: FilePath,
+        *,
+        format: Format = "csv",
+        figures: FigureFormat | None = "png",
+        draws: bool = False,
+        overwrite: bool = False,
+    ) -> list[Path]:
+        """Write the tables, the figures and the record to a new or empty folder.
+
+        `overwrite` replaces an earlier result there, and never any other file.
+        """
+        if format not in MEDIA_TYPES:
+            raise InputError(f"format is one of {', '.join(MEDIA_TYPES)}.", field="format")
+        if figures not in (None, "png", "svg", "pdf"):
+            raise InputError("figures is png, svg, pdf or None.", field="figures")
+        check_folder(folder, overwrite)
+        label = SIMULATED_SUFFIX * self.simulated
+        files = {f"{name}{label}.{format}": encode(rows, format) for name, rows in self._saved()}
+        if figures:
+            from shockline.plots import render
+
+            files |= {f"{name}{label}.{figures}": render(f, figures) for name, f in self._figures()}
+        if draws:
+            files |= {f"{name}{label}.npz": content for name, content in self._archives()}
+        return write_folder(folder, files, self._record_file, self._document(), overwrite)
+
+    def __repr__(self) -> str:
+        parts = [f"tables: {', '.join(self.table_names)}", *["simulated data"] * self.simulated]
+        if self.warnings:
+            parts.append(f"warnings: {', '.join(dict.fromkeys(w.code for w in self.warnings))}")
+        return f"<{type(self).__name__} {self.record.id}; {'; '.join(parts)}>"
+
+    def _rows(
+        self, name: str, shock: str | None = None, variable: str | None = None
+    ) -> pd.DataFrame:
+        if name not in self.table_names:
+            raise NotFoundError(
+                f"This result has no table {name!r}. It has {', '.join(self.table_names)}.",
+                code="unknown_table",
+            )
+        rows = self._load(name)
+        for column, wanted in {"shock": shock, "variable": variable}.items():
+            if wanted is not None:
+                if column not in rows or not (chosen := rows[column] == wanted).any():
+                    raise InputError(f"Table {name} has no {column} {wanted!r}.", field=column)
+                rows = rows[chosen]
+        return rows
+
+    @property
+    def _note(self) -> str | None:
+        return "Simulated data" if self.simulated else None
+
+    def _saved(self) -> Iterator[tuple[str, pd.DataFrame]]:
+        return ((name, self._load(name)) for name in self.table_names)
+
+    @abstractmethod
+    def _figures(self) -> Iterator[tuple[str, "Figure"]]: ...
+
+    @abstractmethod
+    def _archives(self) -> Iterator[tuple[str, bytes]]: ...
+
+    @abstractmethod
+    def _document(self) -> Json: ...
+
+
+class Result(_Tables[Run]):
+    """A run that succeeded. `record` has its spec, seed, sample and inputs.
+
+    A server's tables are downloaded when first asked for.
+    """
+
+    _record_file = "run.json"
+
+    def __init__(
+        self,
+        record: Run,
+        load: Callable[[str], pd.DataFrame],
+        draws: Callable[[], "Draws | None"],
+        dated: Callable[[], Table | None],
+        data: Json | None = None,
+    ) -> None:
+        super().__init__(record, load)
+        self._draws, self._dated, self._data = cache(draws), cache(dated), data
+
+    @property
+    def table_names(self) -> list[str]:
+        return [name for name in self.record.tables if name != _DRAWS]
+
+    @property
+    def diagnostics(self) -> dict[str, Any]:
+        return self.record.diagnostics
+
+    def draws(self) -> "Draws":
+        """The impulse responses draw by draw, as an array with the names along its axes."""
+        if (draws := self._draws()) is None:
+            raise NotFoundError("This run has no stored draws.", code="unknown_table")
+        return draws
+
+    def output(self) -> pd.DataFrame:
+        """The dated series that a later run can read: what `publish` makes a feed of."""
+        table = self._output()
+        return indexed(
+            table.tidy(), table.frequency, simulated=self.simulated, timezone=table.timezone
+        )
+
+    def plot(
+        self,
+        figure: RunFigure | None = None,
+        *,
+        shock: str | None = None,
+        variable: str | None = None,
+    ) -> "Figure":
+        """A Matplotlib figure: by default the responses where there are any, else the shocks."""
+        from shockline import plots
+
+        offered = self._figure_names()
+        figure = figure or next(iter(offered), None)
+        if figure not in offered:
+            has = f"the figures {', '.join(offered)}" if offered else "no figure"
+            raise NotFoundError(f"This run has {has}.", code="no_figure", field="figure")
+        rows = self._rows("irf" if figure == "irf" else "shocks", shock, variable)
+        if figure == "irf":
+            units, sample = self.diagnostics.get("units"), self.record.sample
+            frequency = sample.frequency if sample else None
+            return plots.plot_irf(rows, units=units, frequency=frequency, note=self._note)
+        draw = plots.plot_shocks if figure == "shocks" else plots.plot_scatter
+        return draw(rows, note=self._note)
+
+    def _output(self) -> Table:
+        if (table := self._dated()) is None:
+            raise NotFoundError(
+                "This run has no dated output. A server keeps it only for a spec with `publish`.",
+                code="no_output",
+            )
+        return table
+
+    def _figure_names(self) -> list[RunFigure]:
+        offered: dict[RunFigure, bool] = {
+            "irf": "irf" in self.table_names,
+            "shocks": "shocks" in self.table_names,
+            "scatter": self.record.kind == "decompose",
+        }
+        return [name for name, possible in offered.items() if possible]
+
+    def _saved(self) -> Iterator[tuple[str, pd.DataFrame]]:
+        yield from super()._saved()
+        if dated := self._dated():
+            yield "output", dated.tidy()
+
+    def _figures(self) -> Iterator[tuple[str, "Figure"]]:
+        return ((name, self.plot(name)) for name in self._figure_names())
+
+    def _archives(self) -> Iterator[tuple[str, bytes]]:
+        from shockline.store.blobs import pack_draws
+
+        if draws := self._draws():
+            yield _DRAWS, pack_draws(draws)
+
+    def _document(self) -> Json:
+        return self.record.model_dump(mode="json") | ({"data": self._data} if self._data else {})
+
+
+class ComparisonResult(_Tables[Comparison]):
+    """`members` holds those that succeeded, by name; `record.members` says why any other failed."""
+
+    _record_file = "comparison.json"
+
+    def __init__(
+        self, record: Comparison, load: Callable[[str], pd.DataFrame], members: Mapping[str, Result]
+    ) -> None:
+        super().__init__(record, load)
+        self.members = dict(members)
+
+    @property
+    def table_names(self) -> list[str]:
+        return ["irf", "agreement", "correlations"]
+
+    @property
+    def warnings(self) -> list[Message]:
+        """Its own, then the warnings and errors of its members, each said once."""
+        said: dict[tuple[str, str], list[str]] = {}
+        for member in self.record.members:
+            for one in [*member.warnings, *filter(None, [member.error])]:
+                said.setdefault((one.code, one.message), []).append(repr(member.name))
+        everyone = len(self.record.members)
+        return self.record.warnings + [
+            Message(
+                code=code,
+                message=text if len(names) == everyone else f"Member {', '.join(names)}: {text}",
+            )
+            for (code, text), names in said.items()
+        ]
+
+    def plot(self, *, shock: str | None = None, variable: str | None = None) -> "Figure":
+        """A Matplotlib figure with a line for each member."""
+        from shockline.plots import plot_comparison
+
+        units: dict[str, str] = {}
+        for member in self.members.values():
+            units |= member.diagnostics.get("units", {})
+        found = {m.record.sample.frequency for m in self.members.values() if m.record.sample}
+        frequency = found.pop() if len(found) == 1 else None
+        rows = self._rows("irf", shock, variable)
+        return plot_comparison(rows, units=units, frequency=frequency, note=self._note)
+
+    def _figures(self) -> Iterator[tuple[str, "Figure"]]:
+        yield "irf", self.plot()
+
+    def _archives(self) -> Iterator[tuple[str, bytes]]:
+        # By position, because a member's name is free text and need not suit a file.
+        for position, member in enumerate(self.record.members, 1):
+            if member.name in self.members:
+                for name, content in self.members[member.name]._archives():
+                    yield f"{name}-{position}", content
+
+    def _document(self) -> Json:
+        runs = {name: member._document() for name, member in self.members.items()}
+        return self.record.model_dump(mode="json") | {"runs": runs}
