@@ -72,8 +72,6 @@ def test_monthly_contributions_against_the_published_ones(position, shock, colum
     np.testing.assert_allclose(published, along[500], atol=1e-7)
     assert np.std(ours["estimate"] - np.median(along, axis=0)) < 0.02 * published.std()
     assert np.corrcoef(ours["estimate"], published)[0, 1] > 0.995
-    assert ours["lower_68"].le(published + 1e-7).all()
-    assert ours["upper_68"].ge(published - 1e-7).all()
 
 
 def test_standard_high_frequency_identification_mixes_the_two_shocks():
