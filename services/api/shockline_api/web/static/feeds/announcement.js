@@ -1,0 +1,89 @@
+// A feed's rows in plain words. Feeds hold rates in percentage points; people say basis points.
+
+import { facts, h } from "../dom.js";
+import * as format from "../format.js";
+import { notice } from "../parts/notices.js";
+import { missing, plainColumns } from "../parts/tables.js";
+
+const PARTS = [
+  ["rate", "Rate surprise"],
+  ["mp", "Policy shock"],
+  ["cbi", "Information shock"],
+];
+// Below this many percentage points, a shock prints as 0.0 basis points.
+const NEGLIGIBLE = 0.0005;
+
+export function isDecomposed({ columns }) {
+  return ["rate", "stock", "mp", "cbi", "mp_poor_man"].every((name) => columns.includes(name));
+}
+
+const basisPoints = (points) => format.signed(100 * points, 1);
+
+/** The last row of `page`. */
+export function latest(page) {
+  const row = page.rows.at(-1);
+  const timed = format.date(row.date).includes(":");
+  const zone = timed && page.timezone && ` ${page.timezone.split("/").at(-1)} time`;
+  const when = h(
+    "p",
+    { class: "when" },
+    page.frequency === "event" ? "Latest announcement: " : "Latest period: ",
+    h("strong", {}, format.date(row.date)),
+    zone && zone.replaceAll("_", " "),
+  );
+  if (!isDecomposed(page)) {
+    const values = plainColumns(page).filter(({ title }) => title !== "date");
+    return [when, facts(values.map(({ title, cell }) => [title, cell(row)]))];
+  }
+  if (row.mp === null) {
+    const absent = row.rate === null ? "rate" : "stock price";
+    const why = `The source has no ${absent} surprise for it, so it cannot be split. `;
+    return [when, bars(row), notice("warning", why, "The shocks are missing, not zero.")];
+  }
+  return [when, bars(row), h("p", {}, story(row))];
+}
+
+function bars(row) {
+  const widest = Math.max(NEGLIGIBLE, ...PARTS.map(([name]) => Math.abs(row[name])));
+  const line = ([name, title]) => {
+    const value = row[name];
+    if (value === null) return [title, h("span", { class: "amount" }, missing())];
+    const bar = h("span", { class: `bar ${name}` });
+    bar.style.width = `${(50 * Math.abs(value)) / widest}%`;
+    bar.style[value < 0 ? "right" : "left"] = "50%";
+    const unit = h("abbr", { title: "basis points" }, "bp");
+    const amount = h("span", { class: "amount" }, basisPoints(value), " ", unit);
+    return [title, [amount, h("span", { class: "track" }, bar)]];
+  };
+  return facts(PARTS.map(line), "split");
+}
+
+function story({ rate, stock, mp, cbi }) {
+  const move = (value, decimals, unit) => {
+    const size = Math.abs(value).toFixed(decimals);
+    return Number(size) ? `${value > 0 ? "rose" : "fell"} ${size}${unit}` : "hardly moved";
+  };
+  const read = (value, up, down) => {
+    if (Math.abs(value) < NEGLIGIBLE) return "as expected";
+    return `${value > 0 ? up : down} than expected`;
+  };
+  return (
+    `Market rates ${move(100 * rate, 1, " basis points")} and stock prices ` +
+    `${move(stock, 2, "%")}. That reads as policy ${read(mp, "tighter", "looser")}, ` +
+    `and news about the economy ${read(cbi, "better", "worse")}.`
+  );
+}
+
+export function historyColumns(page) {
+  if (!isDecomposed(page)) return plainColumns(page);
+  const column = (name, title, show) => ({
+    title,
+    numeric: true,
+    cell: (row) => (row[name] === null ? missing() : show(row[name])),
+  });
+  return [
+    { title: "Date", cell: (row) => format.date(row.date) },
+    ...PARTS.map(([name, title]) => column(name, `${title} (bp)`, basisPoints)),
+    column("stock", "Stock surprise (%)", (value) => format.signed(value, 2)),
+  ];
+}

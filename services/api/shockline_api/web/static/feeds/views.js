@@ -1,0 +1,109 @@
+// The latest announcement of every feed, and one feed with its history.
+
+import { get, getAll } from "../api.js";
+import { announce, card, facts, h, heading, link } from "../dom.js";
+import { field, select } from "../parts/fields.js";
+import { downloads, figure, shockViews } from "../parts/files.js";
+import { badge, failure, simulatedBadge, simulatedNotice, warnings } from "../parts/notices.js";
+import { pagedTable } from "../parts/tables.js";
+import { historyColumns, isDecomposed, latest } from "./announcement.js";
+import { emptyFeed, freshness, trouble } from "./status.js";
+
+const TITLES = new Map([
+  ["us", "Federal Reserve"],
+  ["us_usmpd", "Federal Reserve, from USMPD"],
+  ["ea", "European Central Bank"],
+  ["demo", "Demo economy"],
+]);
+const SUMS = [
+  ["", "As published"],
+  ["monthly", "Monthly sums"],
+  ["quarterly", "Quarterly sums"],
+];
+const MEANINGS = [
+  ["Rate surprise", "How far market rates moved around the announcement: the two shocks add up to it."],
+  ["Policy shock", "The part that moves stock prices against rates. Above zero is a tightening."],
+  ["Information shock", "The part that moves them with rates. Above zero is good economic news."],
+  ["Basis point (bp)", "A hundredth of a percentage point. Downloads are in percentage points."],
+];
+
+const titleOf = (feed) => TITLES.get(feed.name) ?? feed.name;
+const meanings = () => card("How to read the split", facts(MEANINGS));
+
+export async function feedsView({ signal }) {
+  const feeds = await getAll("/v1/shocks");
+  const rank = (feed) => (feed.vintage === null ? 2 : Number(feed.simulated));
+  feeds.sort((one, other) => rank(one) - rank(other));
+  const cards = await Promise.all(feeds.map((feed) => feedCard(feed, signal)));
+  return [
+    heading("Latest shocks", "What central banks’ announcements told markets that was new."),
+    h("div", { class: "cards" }, cards),
+    meanings(),
+  ];
+}
+
+async function feedCard(feed, signal, uploaded = null) {
+  const title = [titleOf(feed), " ", badge(feed.name, "name"), " ", simulatedBadge(feed)];
+  if (feed.vintage === null) {
+    const empty = card(title, emptyFeed(feed, signal, onFilled));
+    async function onFilled(now, dataset) {
+      const filled = await feedCard(now, signal, dataset);
+      empty.replaceWith(filled);
+      filled.tabIndex = -1;
+      filled.focus();
+      announce(`Feed ${feed.name} now has shocks.`);
+    }
+    return empty;
+  }
+  const { name, vintage } = feed;
+  const read = uploaded && link(`#/data/${uploaded.name}`, "See how the file was understood");
+  return card(
+    title,
+    simulatedNotice(feed),
+    await newestRows(feed).then(latest, failure),
+    trouble(feed),
+    uploaded && [warnings(uploaded.warnings), h("p", {}, read)],
+    freshness(feed),
+    downloads(name, `/v1/shocks/${name}`, () => ({ vintage })),
+    h("p", {}, link(`#/feeds/${name}`, `History and figures of ${name}`)),
+  );
+}
+
+function newestRows({ name, vintage, newest_event }) {
+  return get(`/v1/shocks/${name}`, { vintage, start: newest_event });
+}
+
+export async function feedView({ name, signal }) {
+  const path = `/v1/shocks/${name}`;
+  const feed = await get(`${path}/status`);
+  const top = heading(titleOf(feed), `The feed ${name}.`, simulatedBadge(feed));
+  if (feed.vintage === null) {
+    return [top, card("No shocks yet", emptyFeed(feed, signal, () => location.reload()))];
+  }
+  const query = { vintage: feed.vintage };
+  const [newest, { total }] = await Promise.all([
+    newestRows(feed),
+    get(path, { ...query, limit: 1 }),
+  ]);
+  const sums = select(feed.frequency === "event" ? SUMS : SUMS.slice(0, 1), "");
+  const made = h("p", {}, link(`#/runs/${newest.run}`, "The run that made it, with its warnings"));
+  return [
+    top,
+    simulatedNotice(feed),
+    h(
+      "div",
+      { class: "cards" },
+      card("Latest", latest(newest), trouble(feed)),
+      card(
+        "Freshness and source",
+        freshness(feed),
+        made,
+        h("div", { class: "row" }, field("Rows to download", sums)),
+        downloads(name, path, () => ({ ...query, frequency: sums.value })),
+      ),
+    ),
+    card("Figure", figure(`${path}/plot`, shockViews(isDecomposed(newest), query))),
+    card("History", pagedTable("History", path, { query, total, columnsOf: historyColumns })),
+    isDecomposed(newest) && meanings(),
+  ];
+}

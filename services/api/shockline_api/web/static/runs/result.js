@@ -1,0 +1,127 @@
+// What an ended run or comparison has to show.
+
+import { get } from "../api.js";
+import { card, disclosure, facts, h, link } from "../dom.js";
+import * as format from "../format.js";
+import { field, select } from "../parts/fields.js";
+import { downloads, figure, shockViews } from "../parts/files.js";
+import { loader, notice, prose, warnings } from "../parts/notices.js";
+import { pagedTable, table } from "../parts/tables.js";
+import { pathOf, stateBadge } from "./describe.js";
+import { diagnostics } from "./diagnostics.js";
+import { reproduction } from "./reproduction.js";
+
+const COMPARISON_TABLES = ["irf", "agreement", "correlations"];
+const TABLE_MEANINGS = new Map([
+  ["irf", "impulse responses with their bands"],
+  ["fevd", "shares of forecast error variance"],
+  ["shocks", "the shock series"],
+  ["history", "what the shocks contributed over time"],
+  ["monthly", "shocks summed by month"],
+  ["quarterly", "shocks summed by quarter"],
+  ["real_time", "shocks as known at the time"],
+  ["imputed", "missing values as the model drew them"],
+  ["agreement", "where the members agree"],
+  ["correlations", "between the members’ shock series"],
+]);
+
+export async function outcome(job) {
+  const runs = job.members ? await memberRuns(job) : [job];
+  const hasResults = runs.some((run) => run.state === "succeeded");
+  const all = job.members ? COMPARISON_TABLES : job.tables;
+  const tables = hasResults ? all.filter((name) => name !== "draws") : [];
+  const views = await figureViews(job, tables);
+  return [
+    ending(job, hasResults),
+    warnings(job.members ? [...job.warnings, ...memberWarnings(job)].filter(isNews) : job.warnings.filter(isNews)),
+    views.length > 0 && card("Figure", figure(`${pathOf(job)}/plot`, views)),
+    job.members && members(job),
+    tables.length > 0 && card("Tables", tableBrowser(job, tables)),
+    !job.members && [diagnostics(job.diagnostics), record(job)],
+    reproduction(job, runs, tables[0]),
+  ];
+}
+
+// The banner above the result already says that its data are simulated.
+function isNews({ code }) {
+  return code !== "simulated_data";
+}
+
+function memberRuns({ members }) {
+  return Promise.all(members.filter(({ run }) => run).map(({ run }) => get(`/v1/runs/${run}`)));
+}
+
+/** Each warning once, with the members that have it. */
+function memberWarnings({ members }) {
+  const all = members.flatMap(({ name, warnings }) => warnings.map((one) => ({ ...one, name })));
+  return [...new Map(all.map((one) => [one.message, one])).values()].map(({ code, message }) => {
+    const names = all.filter((one) => one.message === message).map(({ name }) => name);
+    return { code, message: `${names.length === members.length ? "All members" : names.join("; ")}: ${message}` };
+  });
+}
+
+function ending(job, hasResults) {
+  if (job.state === "cancelled") {
+    const kept = hasResults ? "Members that had finished keep their results." : "It has no results.";
+    return notice("warning", `The run was cancelled. ${kept}`);
+  }
+  if (job.state !== "failed") return null;
+  const why = job.error ? prose(job.error.message) : "No member succeeded. Their errors are below.";
+  return notice("error", h("strong", {}, "The run failed. "), why);
+}
+
+async function figureViews(job, tables) {
+  if (!tables.includes("irf")) return tables.includes("shocks") ? shockViews(job.kind === "decompose") : [];
+  const { rows } = await get(`${pathOf(job)}/irf`);
+  const shocks = [...new Set(rows.map((row) => row.shock))];
+  const single = (shock) => ({ title: `Responses to ${shock}`, query: { shock } });
+  return [
+    { title: "Impulse responses", query: {} },
+    ...(shocks.length > 1 ? shocks.map(single) : []),
+    ...(tables.includes("shocks") ? shockViews(false) : []),
+  ];
+}
+
+function tableBrowser(job, tables) {
+  const outlet = h("div", { class: "stack" });
+  const show = loader(outlet, async (name) => {
+    const path = `${pathOf(job)}/${name}`;
+    return [pagedTable(`Table ${name}`, path), downloads(name, path)];
+  });
+  const text = (name) => (TABLE_MEANINGS.has(name) ? `${name}: ${TABLE_MEANINGS.get(name)}` : name);
+  const choice = select(tables.map((name) => [name, text(name)]), tables[0], show);
+  show(tables[0]);
+  const draws = downloads("every draw", `${pathOf(job)}/draws`, undefined, { npz: "NumPy" });
+  return [h("div", { class: "row" }, field("Table", choice)), outlet, job.tables?.includes("draws") && draws];
+}
+
+export function members(job) {
+  const columns = [
+    { title: "Member", cell: ({ name, run }) => (run ? link(`#/runs/${run}`, name) : name) },
+    { title: "State", cell: ({ state }) => stateBadge({ state }) },
+  ];
+  const error = ({ error }) => error && h("div", { class: "wraps" }, prose(error.message));
+  if (job.members.some((member) => member.error)) columns.push({ title: "Error", cell: error });
+  const hint = h("p", { class: "muted" }, "Each is a run, with its own diagnostics and tables.");
+  return card("Members", hint, table("Members", columns, job.members));
+}
+
+function record(run) {
+  const input = ([name, vintage]) =>
+    h("div", {}, link(`#/data/${name}?vintage=${vintage}`, name), `, vintage ${vintage}`);
+  const { sample, started_at: started, finished_at: finished } = run;
+  const seconds = started && finished && (Date.parse(finished) - Date.parse(started)) / 1000;
+  const spec = h("pre", { tabindex: 0 }, JSON.stringify(run.spec, null, 2));
+  return card(
+    "What was run",
+    facts([
+      ["Sample used", sample && format.span(sample)],
+      ["Observations", sample && `${sample.observations} (${sample.frequency})`],
+      ["Data", Object.entries(run.inputs).map(input)],
+      ["Seed", String(run.seed)],
+      ["Took", seconds && `${seconds.toFixed(1)} seconds`],
+      ["Shockline version", run.code_version],
+    ]),
+    disclosure("The spec, with defaults filled in", spec),
+  );
+}
