@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from shockline.errors import InputError
 from shockline.plots.bands import isolated, levels_of, values
 from shockline.plots.grid import response_grid, share_scales
-from shockline.plots.style import PALETTE, require
+from shockline.plots.style import PALETTE, caption, require
 
 _DASHES = ("-", (0, (4, 1.5)), (0, (5, 1.3, 1, 1.3)), (0, (1, 1.2)))
 _MARKERS = ("", "o", "s", "^")
@@ -35,7 +35,11 @@ def plot_comparison(
     band = _band(irf, level, len(styles))
     legend: dict[str, Artist] = {str(m): Line2D([], [], **style) for m, style in styles.items()}
     figure, panels = response_grid(
-        irf, units=units, frequency=frequency, legend=legend, notes=[_band_note(irf, band), note]
+        irf,
+        units=units,
+        frequency=frequency,
+        legend=legend,
+        notes=[_band_note(irf, band), caption(irf, note)],
     )
     for panel in panels:
         for member, rows in panel.rows.groupby("member", sort=False):

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from shockline.plots.bands import Bands, isolated, values
 from shockline.plots.grid import response_grid, share_scales
-from shockline.plots.style import INK, require
+from shockline.plots.style import INK, caption, require
 
 
 def plot_irf(
@@ -23,7 +23,7 @@ def plot_irf(
     bands = Bands(irf)
     legend = {"Estimate": Line2D([], [], color=INK, linewidth=1.3), **bands.legend}
     figure, panels = response_grid(
-        irf, units=units, frequency=frequency, legend=legend, notes=[note]
+        irf, units=units, frequency=frequency, legend=legend, notes=[caption(irf, note)]
     )
     for panel in panels:
         horizons, estimate = values(panel.rows, "horizon"), values(panel.rows, "estimate")

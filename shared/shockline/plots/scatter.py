@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from shockline.errors import InputError
 from shockline.plots.bands import values
-from shockline.plots.style import BLUE, GREY, VERMILION, Page, number_ticks, plain, require
+from shockline.plots.style import BLUE, GREY, VERMILION, Page, caption, number_ticks, plain, require
 
 _WIDTH, _HEIGHT, _LEFT = 5.2, 4.0, 0.7
 # By the signs of the rate and the stock surprise.
@@ -31,8 +31,8 @@ def plot_scatter(shocks: pd.DataFrame, *, note: str | None = None) -> Figure:
     if (together == 0).any():
         counts.append(f"{(together == 0).sum():,} on an axis (grey)")
     if not complete.all():
-        counts.append(f"{(~complete).sum():,} more lack a value")
-    page = Page.of(_WIDTH, _HEIGHT + 0.55, notes=["; ".join(counts) + ".", note])
+        counts.append(f"{(~complete).sum():,} more without a value")
+    page = Page.of(_WIDTH, _HEIGHT + 0.55, notes=["; ".join(counts) + ".", caption(shocks, note)])
     axes = page.panel(_LEFT, 0.08, _WIDTH - _LEFT - 0.2, _HEIGHT)
     axes.axvline(0, color=GREY, linewidth=0.6, zorder=1.5)
     for sign, color, marker in ((0, GREY, "s"), (-1, BLUE, "o"), (1, VERMILION, "^")):

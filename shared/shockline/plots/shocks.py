@@ -20,6 +20,7 @@ from shockline.plots.style import (
     PAGE_WIDTH,
     VERMILION,
     Page,
+    caption,
     fitted,
     plain,
     require,
@@ -39,6 +40,8 @@ def plot_shocks(
 
     A table with `mp` and `cbi` shows those two, on one scale. `units` maps series to labels.
     """
+    if "date" not in shocks and isinstance(shocks.index, pd.DatetimeIndex | pd.PeriodIndex):
+        shocks = shocks.rename_axis("date").reset_index()
     require(shocks, ["date"], "The figure of shocks")
     series = _series(shocks)
     is_decomposed = "shock" not in shocks and list(series) == list(_DECOMPOSED)
@@ -53,7 +56,7 @@ def plot_shocks(
         PAGE_WIDTH,
         len(shown) * (height + _TITLE) - 0.15 + _FOOT,
         legend=legend,
-        notes=[left_out if len(shown) < len(series) else None, note],
+        notes=[left_out if len(shown) < len(series) else None, caption(shocks, note)],
     )
     panels: list[Axes] = []
     for number, (name, rows) in enumerate(shown.items()):
@@ -90,6 +93,8 @@ def _series(shocks: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def _days(dates: "pd.Series[str]") -> np.ndarray:
+    if isinstance(dates.dtype, pd.DatetimeTZDtype):
+        dates = dates.astype("str").str[:-6]
     text = dates.astype("str")
     for quarter, month in enumerate(("01", "04", "07", "10"), 1):
         text = text.str.replace(f"-?Q{quarter}", f"-{month}", regex=True)

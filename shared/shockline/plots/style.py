@@ -58,6 +58,11 @@ def require(table: pd.DataFrame, columns: Iterable[str], figure: str) -> None:
         raise InputError(f"{figure} has no rows to show. Widen the selection.", code="no_figure")
 
 
+def caption(table: pd.DataFrame, note: str | None) -> str | None:
+    """Simulated results say so unless the caller has a note of their own."""
+    return note or ("Simulated data" if table.attrs.get("simulated") else None)
+
+
 def number_ticks(steps: int = 5) -> tuple[MaxNLocator, FuncFormatter]:
     """Round numbers written in full, with no offset in a corner to overlook."""
     spell = FuncFormatter(lambda value, _: f"{value + 0:.6g}".replace("-", "−"))

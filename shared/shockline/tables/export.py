@@ -4,7 +4,8 @@ import csv
 import datetime as dt
 import io
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from typing import Any, Literal
 
 import numpy as np
@@ -22,7 +23,8 @@ MEDIA_TYPES: dict[Format, str] = {
 }
 
 # Text that already has apostrophes before such a sign gets one more, so the guard can be undone.
-_FORMULA_START = "'*[-=+@\t\r]"
+_FORMULA_START = "'*[-=+@\t\n]"
+_RUNS_AS_FORMULA = re.compile(_FORMULA_START)
 _XLSX_ROWS, _XLSX_COLUMNS, _XLSX_CHARACTERS = 2**20 - 1, 2**14, 2**15 - 1
 _CHUNK_ROWS = 20_000
 
@@ -47,29 +49,28 @@ def unguarded(text: "pd.Series[str]") -> "pd.Series[str]":
     return text.str.replace(f"^'({_FORMULA_START})", r"\1", regex=True)
 
 
-def _guarded(cells: "pd.Series[Any]") -> "pd.Series[Any]":
-    if cells.dtype.kind != "O":
-        return cells
-    text = cells.astype("str")
-    runs = text.str.match(_FORMULA_START)
-    if not isinstance(cells.dtype, pd.StringDtype):
-        cells = cells.astype(object)
-        runs &= np.array([isinstance(cell, str) for cell in cells], dtype=bool)
-    return cells.mask(runs, "'" + text)
+def _guarded(cell: object) -> object:
+    if not isinstance(cell, str):
+        return cell
+    # Older Pythons leave a lone carriage return unquoted, and it would start a new row.
+    text = cell.replace("\r\n", "\n").replace("\r", "\n")
+    return f"'{text}" if _RUNS_AS_FORMULA.match(text) else text
 
 
-def _rows(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+def _rows(
+    frame: pd.DataFrame, spell: Callable[[object], object] = lambda cell: cell
+) -> Iterator[tuple[Any, ...]]:
     for start in range(0, len(frame), _CHUNK_ROWS):
         chunk = frame.iloc[start : start + _CHUNK_ROWS]
-        yield from zip(*(_plain_values(column) for _, column in chunk.items()), strict=True)
+        yield from zip(*(_plain_values(column, spell) for _, column in chunk.items()), strict=True)
 
 
-def _plain_values(column: "pd.Series[Any]") -> list[Any]:
+def _plain_values(column: "pd.Series[Any]", spell: Callable[[object], object]) -> list[Any]:
     if column.dtype == np.float64:
         values = column.to_numpy()
         plain: list[Any] = np.where(np.isfinite(values), values, np.array(None)).tolist()
         return plain
-    return [_plain(value) for value in column.tolist()]
+    return [spell(_plain(value)) for value in column.tolist()]
 
 
 def _plain(value: object) -> object:
@@ -85,14 +86,11 @@ def _plain(value: object) -> object:
 
 
 def _csv(frame: pd.DataFrame) -> bytes:
-    names = _guarded(pd.Series([str(name) for name in frame.columns], dtype="str"))
-    frame = frame.reset_index(drop=True)
-    guarded = pd.DataFrame({n: _guarded(column) for n, (_, column) in enumerate(frame.items())})
     file = io.BytesIO()
     with io.TextIOWrapper(file, encoding="utf-8", newline="") as text:
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(names)
-        writer.writerows(_rows(guarded))
+        writer.writerow(_guarded(str(name)) for name in frame.columns)
+        writer.writerows(_rows(frame, _guarded))
         text.flush()
         return file.getvalue()
 

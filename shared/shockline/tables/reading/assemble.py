@@ -31,25 +31,19 @@ def assemble(sheet: Sheet, options: ReadOptions, limits: ReadLimits) -> Table:
     clock, zone = wall_clock(dates, options)
     if is_greenbook := folded(used[0]) == folded(GREENBOOK_DATE):
         options = options.model_copy(update={"frequency": options.frequency or "event"})
-    frequency, doubts = find_frequency(dates, clock, options)
+    frequency, doubts = find_frequency(dates, clock, options, is_long=is_sdmx)
     index = clock.as_unit("us") if frequency == "event" else period_starts(clock, frequency)
 
     data, notes = _data_columns(sheet, used, dates.clock, is_greenbook, options)
-    values = read_values(
-        data, options.model_copy(update={"text_columns": ["KEY"]}) if is_sdmx else options
-    )
-    frame, key = values.frame, "KEY" if is_sdmx else None
-    if is_sdmx and frequency == "event" and doubts and options.frequency is None:
-        frequency, doubts = "daily", ()
-    if key is None and frequency != "event" and not index.is_unique:
-        key = reshape.series_key(frame, index)
-        if key is None:
-            reshape.refuse_repeats(frame, index, frequency)
-    if key is None:
-        frame = frame.set_axis(index)
+    if is_sdmx:
+        values = read_values(data, options.model_copy(update={"text_columns": [reshape.KEY]}))
+        frame = reshape.widen(values.frame, index, reshape.KEY, frequency, limits)
     else:
-        frame = reshape.widen(frame, index, key, frequency, limits)
-        notes += () if is_sdmx else (reshape.widened_notice(key, frame),)
+        values = read_values(data, options)
+        frame = values.frame.set_axis(index)
+        if frequency != "event" and not index.is_unique:
+            frame, widened = reshape.widen_by_series(values.frame, index, frequency, limits)
+            notes += widened
     frame, renamed = _without_date_name(frame)
     frame = frame.sort_index(kind="stable")
     frame.index = pd.DatetimeIndex(frame.index.to_numpy(), name="date")

@@ -37,10 +37,14 @@ class Grid:
 
 @dataclass(frozen=True)
 class Sheet:
-    """Data rows under distinct names. The `unnamed` columns were named after their position."""
+    """Data rows under distinct names.
+
+    The `unnamed` columns were named after their position. `dated_by` is a frame's date index.
+    """
 
     cells: pd.DataFrame
     unnamed: frozenset[str] = frozenset()
+    dated_by: str | None = None
     delimiter: Delimiter | None = None
     metadata: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()

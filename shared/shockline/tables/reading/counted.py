@@ -48,7 +48,7 @@ def _fractional_years(text: Text, options: ReadOptions) -> tuple[Text, tuple[Not
     """1990.1 to 1990.4, 1990.01 to 1990.12, or 1990.0, 1990.25, ... as shares of a year."""
     years, digits = text.str[:4], text.str[5:]
     if digits.str.fullmatch(r"0?[1-9]|1[0-2]").all():
-        if digits.str.startswith("0").any():
+        if digits.str.startswith("0").any() or set(digits) in ({"1", "11"}, {"1", "11", "12"}):
             digits = digits.replace("1", "10")  # A spreadsheet drops the zero of October.
         elif (digits == "1").all() and options.frequency == "monthly":
             problem = "could be January or October. Write months as 1990-01."

@@ -46,9 +46,11 @@ def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
-    if re.match(rb"([\t-~]\x00){8}", content):
+    # Without a mark, UTF-16 shows as a zero in every other byte of the first letters.
+    even, odd = content[:32:2], content[1:32:2]
+    if odd.count(0) >= 8 and 0 not in even:
         return "utf-16-le"
-    return "utf-16-be" if re.match(rb"(\x00[\t-~]){8}", content) else None
+    return "utf-16-be" if even.count(0) >= 8 and 0 not in odd else None
 
 
 def _western(content: bytes) -> str:

@@ -7,7 +7,7 @@ import zipfile
 from dataclasses import replace
 from pathlib import PurePosixPath
 
-from shockline.errors import InputError
+from shockline.errors import InputError, Notice
 from shockline.tables.options import ReadLimits, ReadOptions
 from shockline.tables.reading.cells import Sheet, find_name, listed, quoted, unreadable
 from shockline.tables.reading.decoding import decode, is_binary
@@ -20,12 +20,16 @@ from shockline.tables.reading.typed import read_parquet, read_stata
 from shockline.tables.reading.workbooks import Workbook, Xls, Xlsx
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+# The other methods unpack a whole block, whatever size the archive declares.
+_BOUNDED_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _GZIP = b"\x1f\x8b"
 _XLS = b"\xd0\xcf\x11\xe0"
 _STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
 _HTML = re.compile(
     r"<(!doctype\s+html|html|head|body|script|meta|table|div|h1|p|pre|br|center)[\s>/]", re.I
 )
+# A comment or a code fence above it is a mistake that the JSON reader names.
+_JSON = re.compile(r'((//|```).*\s*)?(\{\s*("|\}|$)|\[\s*([\[\]{]|$))')
 _NOT_DATA = re.compile(
     r"(^|/)(__MACOSX/|\.|~\$|read_?me|licen[cs]e|metadata_)|\.(pdf|md|html?)$", re.I
 )
@@ -72,6 +76,9 @@ def _open(content: bytes, limits: ReadLimits) -> Workbook | zipfile.ZipFile | No
     with unreadable("ZIP file or workbook"):
         archive = zipfile.ZipFile(io.BytesIO(content))
         limits.check_size(sum(member.file_size for member in archive.infolist()))
+        if any(member.compress_type not in _BOUNDED_METHODS for member in archive.infolist()):
+            message = "The ZIP uses an unusual compression method. Pack it with the standard one."
+            raise InputError(message, code="unknown_format")
         names = {name.replace("\\", "/") for name in archive.namelist()}
         if names & {"xl/workbook.bin", "mimetype", "word/document.xml"}:
             raise InputError(
@@ -128,6 +135,14 @@ def _workbook_sheets(book: Workbook, options: ReadOptions) -> list[Sheet]:
         except InputError as error:
             message = f"Sheet {quoted(name)}: {error.message}"
             raise type(error)(message, code=error.code, field=error.field) from None
+    passed_over = [name for name in names if name not in tables and not grids[name].cells.empty]
+    if len(tables) == 1 and passed_over:
+        message = (
+            f"Sheet {quoted(tables[0])} was read. No dates were found in {listed(passed_over)}."
+        )
+        return [
+            replace(sheets[0], warnings=(Notice("skipped_sheets", message), *sheets[0].warnings))
+        ]
     return sheets
 
 
@@ -149,7 +164,7 @@ def _text_sheet(content: bytes, options: ReadOptions, limits: ReadLimits) -> She
         raise InputError("The file is empty.", code="empty_file")
     start = text[:4096].lstrip()
     _refuse_markup(start)
-    if re.match(r'\{\s*("|\}|$)|\[\s*([\[\]{]|$)', start):
+    if _JSON.match(start):
         sheet = read_json(text, limits)
     else:
         sheet = find_table(split_text(text, options.delimiter, limits), options)

@@ -50,7 +50,7 @@ def is_units_row(row: list[str], anchor: int) -> bool:
     if any(folded(label) in ("unit", "units") for label in (row[0], row[anchor])):
         return True
     filled = [cell for position, cell in enumerate(row) if cell and position != anchor]
-    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in filled) > len(filled)
+    return 2 * sum(bool(_UNIT.fullmatch(cell[:100])) for cell in filled) > len(filled)
 
 
 def find_header(grid: Grid, options: ReadOptions) -> Header:
@@ -73,7 +73,8 @@ def find_header(grid: Grid, options: ReadOptions) -> Header:
             "above it.",
             code="no_header",
         )
-    row = 0 if options.header_row else _likeliest_names(rows, first_dated, anchor, options)
+    numbers = grid.cells.index[skipped:]
+    row = 0 if options.header_row else _likeliest_names(rows, numbers, start, options)
     return Header(skipped + row, skipped + first_dated, anchor)
 
 
@@ -117,7 +118,11 @@ def _by_content(rows: Rows) -> tuple[int, int] | None:
     return None
 
 
-def _likeliest_names(rows: Rows, first_dated: int, anchor: int, options: ReadOptions) -> int:
+def _likeliest_names(
+    rows: Rows, numbers: "pd.Index[int]", start: tuple[int, int], options: ReadOptions
+) -> int:
+    """Of the rows above the data, the one that looks most like names and least like a title."""
+    first_dated, anchor = start
     body = rows[first_dated : first_dated + 10]
     used = [c for c in range(len(rows[0])) if c != anchor and any(row[c] for row in body)]
 
@@ -127,7 +132,9 @@ def _likeliest_names(rows: Rows, first_dated: int, anchor: int, options: ReadOpt
         return (
             2 * len(names) >= len(used),
             names_dates(row[anchor], options),
+            not row[anchor].endswith(":"),
             not any(map(looks_like_number, names)),
+            numbers[first_dated] - numbers[number] == first_dated - number,
             not is_units_row(row, anchor),
             len(set(names)),
             bool(row[anchor]),
@@ -139,7 +146,9 @@ def _likeliest_names(rows: Rows, first_dated: int, anchor: int, options: ReadOpt
 
 def _no_dates(rows: Rows, options: ReadOptions) -> InputError:
     if len(rows) == 1:
-        return InputError("The file has one row: it needs column names and data.", code="no_rows")
+        return InputError(
+            "There is one row only. Column names and data are needed.", code="no_rows"
+        )
     if any(sum(map(looks_like_date, row)) > max(2, len(row) / 2) for row in rows[:10]):
         cure = "If the dates run across the top, transpose the table so that each has a row."
     elif named := [

@@ -36,7 +36,7 @@ def find_table(grid: Grid, options: ReadOptions) -> Sheet:
     body = _without_repeated_header(cells.iloc[start:end], names, anchor)
 
     placed, warnings = _fit_names(names, body, grid, int(cells.index[header.row]), options)
-    sheet = named_sheet([re.sub(r"^#\s+", "", name) for name in placed], body)
+    sheet = named_sheet([placed[0].removeprefix("# "), *placed[1:]], body)
     metadata, unused = _read_descriptions(under[:described], placed, anchor)
     skipped = [*range(header.row), *(header.row + 1 + n for n in unused), *range(end, len(cells))]
     if skipped:
@@ -136,15 +136,11 @@ def _read_descriptions(
             if name and cell and position != anchor
         }
         if folded(label) in _TRANSFORM_LABELS:
-            codes = {name: cell for name, cell in entries.items() if cell != label}
-            for name, code in codes.items():
-                if not re.fullmatch(r"[0-9]{1,2}([.,]0*)?", code):
-                    raise InputError(
-                        f"The {quoted(label)} row, column {quoted(name)}: {quoted(code)} is not a "
-                        "transformation code. Write a whole number.",
-                        code="invalid_number",
-                    )
-            metadata["transform_codes"] = {n: int(re.split("[.,]", c)[0]) for n, c in codes.items()}
+            metadata["transform_codes"] = {
+                name: int(float(code.replace(",", ".")))
+                for name, code in entries.items()
+                if re.fullmatch(r"[0-9]([.,]0*)?(e\+?0+)?", code, re.IGNORECASE)
+            }
         elif "units" not in metadata and entries and (is_units_row(row, anchor) or not label):
             metadata["units"] = {
                 n: re.sub(r"^[(\[](.*)[)\]]$", r"\1", u) for n, u in entries.items()

@@ -92,8 +92,7 @@ def read_values(sheet: Sheet, options: ReadOptions) -> Values:
     usual = next(iter(evident)) if len(evident) == 1 else None
     points_are_decimal = not evident and sheet.delimiter != "semicolon"
     for name, written in numeric.items():
-        mark = options.decimal or written.evident_mark or usual
-        mark = mark or _only_reading(written, points_are_decimal)
+        mark = options.decimal or _settled_mark(written, usual, points_are_decimal)
         columns[name] = _finite(written.cells, _numbers(written, mark), options)
     frame = pd.DataFrame({name: columns[name] for name in names}, index=sheet.cells.index)
     units = {name: written.unit for name, written in numeric.items() if written.unit}
@@ -184,17 +183,27 @@ def _one_unit(cells: Column, units: Text, known: np.ndarray) -> str | None:
     return unit
 
 
-def _only_reading(written: _Written, points_are_decimal: bool) -> DecimalMark:
-    """The mark of a column whose cells all fit both, as 12, 1.234 and 1,234 do."""
-    doubtful = written.text.str.contains("," if points_are_decimal else "[.,]")
+def _settled_mark(
+    written: _Written, usual: DecimalMark | None, points_are_decimal: bool
+) -> DecimalMark:
+    """1.234 and 1,234 fit both marks. The rest of the column decides, or else the other columns."""
+    text, own = written.text, written.evident_mark
+    fits_both = written.fits["point"] & written.fits["comma"]
+    if own is None:
+        doubtful = text.str.contains("," if points_are_decimal else "[.,]") & (usual is None)
+    else:
+        # One mistyped 2,5 must not turn a column of 1.234 into thousands.
+        grouped = text.str.contains(_MARKS[own][1])
+        doubtful = fits_both & grouped
+        doubtful &= not (grouped & ~fits_both).any() and doubtful.sum() > (~fits_both).sum()
     refuse(
         written.cells,
-        written.cells.index.isin(written.text.index[doubtful]),
+        written.cells.index.isin(text.index[doubtful]),
         "could have a decimal mark or a thousands separator. Give `decimal` as point or comma.",
         code="ambiguous_number",
         field="decimal",
     )
-    return "point"
+    return own or usual or "point"
 
 
 def _numbers(written: _Written, mark: DecimalMark) -> np.ndarray:

@@ -35,7 +35,7 @@ def _check_structure(text: str, limits: ReadLimits) -> None:
             "list of flat records."
         )
     if bare.count(b",") > limits.cells:
-        raise TooLargeError(f"The JSON has more than the limit of {limits.cells:,} values.")
+        raise TooLargeError(f"The JSON has more than the limit of {limits.cells:,} cells.")
 
 
 def _documents(text: str) -> list[Any]:

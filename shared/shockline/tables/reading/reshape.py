@@ -12,6 +12,7 @@ from shockline.tables.periods import Frequency, format_dates
 from shockline.tables.reading.cells import Sheet, Text, as_text, folded, listed, quoted
 from shockline.tables.table import Table
 
+KEY = "KEY"
 _SDMX_VALUE = "obsvalue"
 _NOT_DIMENSIONS = ("dataflow", "structure", "structureid", "action", "lastupdate")
 
@@ -37,7 +38,7 @@ def reduce_sdmx(sheet: Sheet) -> Sheet:
     if unit := names.get("unit") or names.get("unitmeasure"):
         units = dict(zip(keys, as_text(cells[unit]), strict=True))
         metadata["units"] = {key: text for key, text in units.items() if text}
-    kept = cells[[names["timeperiod"], names[_SDMX_VALUE]]].assign(KEY=keys)
+    kept = cells[[names["timeperiod"], names[_SDMX_VALUE]]].assign(**{KEY: keys})
     return replace(sheet, cells=kept, metadata=metadata)
 
 
@@ -60,7 +61,7 @@ def widen(
     return pd.DataFrame(columns)
 
 
-def series_key(frame: pd.DataFrame, dates: pd.DatetimeIndex) -> str | None:
+def _series_key(frame: pd.DataFrame, dates: pd.DatetimeIndex) -> str | None:
     """The text column that tells apart the rows of each date, if the table is plainly long."""
     if dates.duplicated(keep=False).mean() <= 0.5 or frame.select_dtypes(float).empty:
         return None
@@ -72,11 +73,20 @@ def series_key(frame: pd.DataFrame, dates: pd.DatetimeIndex) -> str | None:
     return None
 
 
-def widened_notice(key: str, frame: pd.DataFrame) -> Notice:
-    message = (
-        f"Dates repeat for each {quoted(key)}, which became the columns {listed(frame.columns)}."
-    )
-    return Notice("long_format", message)
+def widen_by_series(
+    frame: pd.DataFrame, dates: pd.DatetimeIndex, frequency: Frequency, limits: ReadLimits
+) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
+    """Periods may repeat only in a long table, which becomes wide."""
+    key = _series_key(frame, dates)
+    if key is None:
+        refuse_repeats(frame, dates, frequency)
+        return frame.set_axis(dates), ()
+    texts = frame.select_dtypes(exclude=float).columns.drop(key)
+    fixed = [name for name in texts if frame.groupby(key)[name].nunique().max() <= 1]
+    wide = widen(frame.drop(columns=fixed), dates, key, frequency, limits)
+    message = f"Dates repeat for each {quoted(key)}, which gave the columns {listed(wide.columns)}."
+    message += f" Left out, as they only describe the series: {listed(fixed)}." if fixed else ""
+    return wide, (Notice("long_format", message),)
 
 
 def refuse_repeats(
@@ -117,4 +127,10 @@ def join_tables(tables: list[Table], limits: ReadLimits) -> Table:
                 raise InputError(message, code="ambiguous_sheet", field="sheet")
             columns[str(name)] = earlier.fillna(column)
     warnings = tuple(dict.fromkeys(notice for table in tables for notice in table.warnings))
-    return replace(tables[0], frame=pd.DataFrame(columns), warnings=warnings)
+    frame = pd.DataFrame(columns)
+
+    # Sheets misdate some of their blank rows, which would pass for further publications.
+    shared = [name for name in columns if all(name in table.frame for table in tables)]
+    everywhere = np.all([dates.isin(table.dates) for table in tables], axis=0)
+    frame = frame[everywhere | frame.drop(columns=shared).notna().any(axis=1)]
+    return replace(tables[0], frame=frame, warnings=warnings)

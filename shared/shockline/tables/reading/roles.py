@@ -1,6 +1,7 @@
 """What a column's name says about its part in the date."""
 
 import re
+from collections.abc import Iterable
 
 from shockline.tables.options import ReadOptions
 from shockline.tables.reading.cells import folded
@@ -25,7 +26,7 @@ PARTS = {
     "second": ("second", "sec"),
 }
 _CLOCK = re.compile(
-    r"(event|release|announcement|local|start)?(time|uhrzeit|zeit|heure|hora)(ofday|et|cet)?"
+    r"(event|release|announcement|local|start)?(time|uhrzeit|zeit|heure|hora)(ofday|et|cet|utc|gmt)?"
 )
 
 
@@ -42,6 +43,11 @@ def names_dates(name: str, options: ReadOptions) -> bool:
 def mentions_date(name: str) -> bool:
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)
     return len(words) <= 4 and any(word.lower() in ("date", *TIMESTAMPS) for word in words)
+
+
+def named(names: Iterable[str], role: str) -> list[str]:
+    """The first of `names` that stands for one of the PARTS, if any does."""
+    return [name for name in names if folded(name) in PARTS[role]][:1]
 
 
 def names_clock(name: str) -> bool:

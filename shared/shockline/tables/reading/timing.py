@@ -23,8 +23,8 @@ def wall_clock(dates: Dates, options: ReadOptions) -> tuple[pd.DatetimeIndex, st
         # Midnight on every row, or the last second of every day, only names the day.
         if (clock == days).all() or (clock - days >= _LAST_SECOND).all():
             return days, options.timezone or dates.zone
-    if offsets is None:
-        return clock, options.timezone
+    if offsets is None or (options.frequency not in (None, "event") and not options.timezone):
+        return clock, options.timezone or dates.zone
     given = np.asarray(offsets.notna())
     if options.timezone is None:
         problem = "has no UTC offset, unlike other rows. Add it, or give its zone as `timezone`."
@@ -50,8 +50,9 @@ def wall_clock(dates: Dates, options: ReadOptions) -> tuple[pd.DatetimeIndex, st
 
 
 def find_frequency(
-    dates: Dates, clock: pd.DatetimeIndex, options: ReadOptions
+    dates: Dates, clock: pd.DatetimeIndex, options: ReadOptions, *, is_long: bool
 ) -> tuple[Frequency, tuple[Notice, ...]]:
+    """In a table that `is_long`, each date is expected once for each series."""
     if options.frequency is not None:
         if dates.period and FINE_TO_COARSE.index(options.frequency) < FINE_TO_COARSE.index(
             dates.period
@@ -74,7 +75,7 @@ def find_frequency(
     if spacing is not None:
         return spacing, ()
     if _is_dense(days):
-        if len(days) == len(clock):
+        if is_long or len(days) == len(clock):
             return "daily", ()
         repeated = dates.cells.index[clock.duplicated()][0]
         return "event", _doubt(

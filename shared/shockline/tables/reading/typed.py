@@ -22,7 +22,7 @@ from shockline.tables.reading.cells import (
     unreadable,
 )
 
-_PERIOD_LABELS = {"Y": "%Y", "Q": "%YQ%q", "M": "%Y-%m"}
+_PERIOD_LABELS = {"period[Y-DEC]": "%Y", "period[Q-DEC]": "%YQ%q", "period[M]": "%Y-%m"}
 
 
 def frame_sheet(frame: pd.DataFrame) -> Sheet:
@@ -30,10 +30,9 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
     levels = [level for level in levels if level.name is not None or not _counts_rows(level)]
     names = [_name(level.name) for level in levels] + [_name(name) for name in frame.columns]
-    if levels and isinstance(levels[0], pd.DatetimeIndex | pd.PeriodIndex):
+    is_dated = bool(levels) and isinstance(levels[0], pd.DatetimeIndex | pd.PeriodIndex)
+    if is_dated and (not names[0] or names[0] in names[1:]):
         names[0] = "" if "date" in names[1:] else "date"
-        if levels[0].name not in (None, *names):
-            names[0] = _name(levels[0].name)
     columns = [pd.Series(level) for level in levels] + [column for _, column in frame.items()]
     rows = pd.RangeIndex(1, len(frame) + 1)
     with unreadable("table"):
@@ -41,7 +40,8 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
             position: _plain(column.set_axis(rows).rename(name))
             for position, (name, column) in enumerate(zip(names, columns, strict=True))
         }
-        return named_sheet(names, pd.DataFrame(cells, index=rows))
+        sheet = named_sheet(names, pd.DataFrame(cells, index=rows))
+    return replace(sheet, dated_by=sheet.cells.columns[0]) if is_dated and len(frame) else sheet
 
 
 def _counts_rows(level: "pd.Index[int]") -> bool:
@@ -59,11 +59,8 @@ def _plain(column: Column) -> Column:
         dense = column.cat.categories.array.take(column.cat.codes.to_numpy(), allow_fill=True)
         column = pd.Series(dense, index=column.index, name=column.name)
     if isinstance(column.dtype, pd.PeriodDtype):
-        calendar_quarters = (
-            not column.dtype.name.startswith("period[Q") or "DEC" in column.dtype.name
-        )
-        label = _PERIOD_LABELS.get(column.dtype.name[7:].rstrip("]").partition("-")[0], "%Y-%m-%d")
-        column = column.dt.strftime(label if calendar_quarters else "%Y-%m-%d")
+        label = _PERIOD_LABELS.get(column.dtype.name)
+        column = column.dt.strftime(label) if label else column.dt.start_time
     if column.dtype.kind == "M":
         return pd.Series(pd.DatetimeIndex(column), index=column.index)
     if column.dtype.kind in "biuf":
