@@ -38,6 +38,10 @@ def run(values, estimator=SHORT, others=None, **changes):
     return run_spec(economy_spec(estimator, **changes), e=as_table(values, **others or {}))
 
 
+def with_surprise(name):
+    return {"surprises": ["e/rate_surprise", f"e/{name}"]}
+
+
 def codes(result):
     return {warning.code for warning in result.warnings}
 
@@ -164,6 +168,12 @@ def test_chains_share_the_draws_and_agree():
     assert not codes(result) & {"high_r_hat", "low_effective_sample_size"}
 
 
+def test_a_level_listed_as_a_surprise_warns():
+    level = {"level": np.cumsum(data()[:, 1])}
+    assert "predictable_surprise" in codes(run(data(), SHORT | with_surprise("level"), level))
+    assert "predictable_surprise" not in codes(run(data()))
+
+
 def test_a_short_chain_warns():
     result = run(data(np.s_[:170, :2]), {"draws": 20, "burn_in": 0, "marginal_density": True})
     expected = {"high_r_hat", "low_effective_sample_size", "imprecise_marginal_likelihood"}
@@ -209,10 +219,6 @@ def test_the_cost_of_a_huge_run_is_known_without_running_it():
 def test_the_spec_survives_a_round_trip():
     spec = parse_spec(economy_spec({"omit_surprises": ["1990", {"end": "1982-06"}]}))
     assert parse_spec(spec.model_dump(mode="json")) == spec
-
-
-def with_surprise(name):
-    return {"surprises": ["e/rate_surprise", f"e/{name}"]}
 
 
 @pytest.mark.parametrize(

@@ -83,7 +83,8 @@ class _Sampler:
             chains=estimator.chains,
             progress=stage(progress, 0, sampled_at),
         )
-        diagnostics, warnings = {"sweeps": float(self._sweeps)}, []
+        diagnostics: dict[str, float] = {"sweeps": self._sweeps}
+        warnings = []
         if estimator.marginal_density:
             # Its own stream, so that asking for it changes no other number of the run.
             density = marginal_density(

@@ -1,5 +1,6 @@
 """The data of a `surprise_bvar`: which missing values are drawn, and what became of them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,8 @@ from shockline.tables.periods import format_dates, name_dates
 
 # A series that its own lags predict this closely has no noise for the prior to be scaled by.
 _DETERMINISTIC = 1e-7
+# Real surprises stay far below this autocorrelation; a level listed by mistake does not.
+_MOST_AUTOCORRELATION = 0.5
 _MOST_RANGES = 4
 
 
@@ -33,7 +36,8 @@ def surprise_data(spec: IrfSpec, estimator: SurpriseBvarEstimator, inputs: Input
     explained, read = periods_read(data.usable, data.lags)
     for column in range(len(data.names)):
         _check_series(data, column, surprises, explained, read)
-    return replace(data, warnings=data.warnings + _notices(data, surprises, explained, read))
+    warnings = (*_filling_in(data, surprises, explained, read), *_predictable(data, surprises))
+    return replace(data, warnings=data.warnings + warnings)
 
 
 def _check_series(
@@ -68,7 +72,7 @@ def _check_series(
         )
 
 
-def _notices(data: ModelData, surprises: int, explained: Mask, read: Mask) -> tuple[Notice, ...]:
+def _filling_in(data: ModelData, surprises: int, explained: Mask, read: Mask) -> tuple[Notice, ...]:
     def holes(columns: range, periods: Mask) -> str:
         masks = {data.names[c]: np.isnan(data.values[:, c]) & periods for c in columns}
         return "; ".join(f"{n} in {_name_ranges(data, m)}" for n, m in masks.items() if m.any())
@@ -83,6 +87,20 @@ def _notices(data: ModelData, surprises: int, explained: Mask, read: Mask) -> tu
     if missing := holes(range(surprises, len(data.names)), explained):
         found.append(Notice("imputed_values", f"Missing values {drawn}: {missing}."))
     return tuple(found)
+
+
+def _predictable(data: ModelData, surprises: int) -> Iterator[Notice]:
+    for name, series in zip(data.names, data.values[data.lags :, :surprises].T, strict=False):
+        seen = series[data.usable & ~np.isnan(series)]
+        # Uncentred, because the model gives a surprise no mean either.
+        correlation = seen[1:] @ seen[:-1] / (seen @ seen)
+        if abs(correlation) > max(_MOST_AUTOCORRELATION, 4 / np.sqrt(len(seen))):
+            yield Notice(
+                "predictable_surprise",
+                f"{name} has an uncentred autocorrelation of {correlation:.2f}, but the model "
+                "takes a surprise to be unpredictable with mean 0. List it under `variables`, or "
+                "purge it first.",
+            )
 
 
 def _name_ranges(data: ModelData, periods: Mask) -> str:
