@@ -16,11 +16,17 @@ from benchmarks.calibration.economy import (
 from shockline import analyses
 from shockline.specs import parse_spec
 
-DEFAULT = 200
+DEFAULT = 150
 HORIZON = 24
 SPANS = {"impact": slice(0, 1), "1-6": slice(1, 7), "7-24": slice(7, None)}
 ESTIMATORS = {
     "var, block_bootstrap": {"type": "var", "bands": "block_bootstrap", "replications": 299},
+    "var, block_bootstrap, bias_correction, block_length 5": {
+        "type": "var",
+        "replications": 299,
+        "bias_correction": True,
+        "block_length": 5,
+    },
     "var, wild_bootstrap": {"type": "var", "bands": "wild_bootstrap", "replications": 299},
     "var, delta": {"type": "var", "bands": "delta"},
     "var, anderson_rubin": {"type": "var", "bands": "anderson_rubin"},
@@ -37,9 +43,12 @@ class Design:
     correlation: float | None
 
 
+# Other shocks move the rate most, and output the other way: the hard case for a weak instrument.
+_MINOR_SHOCK = np.array([[0.4, 0.9, 0.1], [-0.6, 0.9, -0.3], [-0.4, 0.6, 0.4]])
 DESIGNS = {
     "strong instrument": Design(Economy(), STRONG),
     "weak instrument": Design(Economy(), WEAK),
+    "weak instrument, minor shock": Design(Economy(impact=_MINOR_SHOCK), WEAK),
     "strong, root 0.98, changing volatility": Design(Economy(volatility=0.8).persistent(), STRONG),
     "Cholesky": Design(Economy().recursive(), None),
 }

@@ -80,6 +80,23 @@ def test_wild_bands_are_too_narrow_and_say_so():
     assert blocks.diagnostics["block_length"] == 20
 
 
+def test_bias_correction_centres_the_replications_on_the_estimate():
+    columns = simulated(120, Economy().persistent())
+
+    def off_centre(**options):
+        result = run(columns, BLOCKS | options, horizon=12, levels=[0.01])
+        return np.abs(cube(result, "lower_1") - cube(result))[..., -1].mean(), cube(result)
+
+    (plain, estimate), (corrected, same) = off_centre(), off_centre(bias_correction=True)
+    assert corrected < plain / 2
+    assert np.array_equal(estimate, same)
+
+
+@pytest.mark.parametrize("option", [{"block_length": 4}, {"bias_correction": True}])
+def test_bootstrap_options_need_their_bootstrap(option):
+    assert "bootstrap" in refusal(simulated(), {"type": "var", "bands": "delta"} | option).message
+
+
 def test_an_instrument_with_few_events_has_bands():
     columns = simulated()
     columns["z"] = np.where(np.isin(np.arange(240), [100, 101, 103]), columns["shock"], 0)

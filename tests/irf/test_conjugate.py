@@ -116,6 +116,7 @@ def test_a_prior_allows_more_regressors_than_periods():
     assert refusal(columns, lags=12).code == "too_few_observations"
     result = run(columns, {"type": "bvar", "prior": "glp", "draws": 50}, lags=12)
     assert np.isfinite(cube(result, "upper_90")).all()
+    assert "short_sample" in codes(result) & codes(run(columns, lags=6))
 
 
 def test_a_search_that_ends_at_its_bound_warns():

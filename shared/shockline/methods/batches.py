@@ -27,7 +27,7 @@ def evenly_spaced(count: int, most: int) -> Ints:
     return np.arange(kept) * count // max(kept, 1)
 
 
-def quantiles(draws: Floats, probabilities: Sequence[float]) -> Floats:
+def quantiles(draws: Floats, probabilities: Sequence[float], progress: Progress = silent) -> Floats:
     """`np.quantile` (Q, ...) of `draws` (D, ...), several times faster on large arrays."""
     count = len(draws)
     columns = draws.reshape(count, -1)
@@ -35,7 +35,7 @@ def quantiles(draws: Floats, probabilities: Sequence[float]) -> Floats:
     below = position.astype(np.intp)
     above, weight = np.minimum(below + 1, count - 1), position - below
     result = np.empty((len(position), columns.shape[1]))
-    for chunk in chunks(columns.shape[1], count):
+    for chunk in chunks(columns.shape[1], count, progress):
         ordered = columns[:, chunk].T.copy()
         ordered.sort()
         low = ordered[:, below]

@@ -23,6 +23,19 @@ class VarEstimator(Model):
         le=10_000,
         description="Of the block bootstrap. Default: 5.03 times the fourth root of the periods.",
     )
+    bias_correction: bool = Field(
+        False,
+        description="Centre the bootstrap's coefficients on the estimate, which improves the bands "
+        "of persistent series at long horizons. The estimate stays as it is.",
+    )
+
+    @model_validator(mode="after")
+    def _options_are_used(self) -> Self:
+        if self.block_length and self.bands != "block_bootstrap":
+            raise ValueError('block_length needs "bands": "block_bootstrap"')
+        if self.bias_correction and not self.bands.endswith("bootstrap"):
+            raise ValueError("bias_correction needs bootstrap bands")
+        return self
 
 
 class BvarEstimator(Model):

@@ -24,14 +24,17 @@ def plan(spec: IrfSpec, estimator: BvarEstimator, inputs: Inputs) -> Plan:
     data = model_data(spec, inputs)
     fixed = estimator.model_dump(include=set(BOUNDS), exclude_none=True)
 
+    size, periods = len(data.names), int(data.usable.sum())
+    width = size * data.lags + 1 + len(data.exogenous_names)
+    message = f"With {periods} observations for {width} regressors, results lean on the prior."
+    short = (Notice("short_sample", message),) if periods < width else ()
+
     def sampler(rng: np.random.Generator, progress: Progress) -> Posterior:
         fit = _fit(estimator, data, fixed, stage(progress, 0, 0))
         draws = VarDraws(*fit.posterior.draw(estimator.draws, rng, progress), data.lags)
         diagnostics = {**fit.hyperparameters, "log_marginal_likelihood": fit.log_evidence}
-        return Posterior(draws, diagnostics, _at_bounds(fit, fixed))
+        return Posterior(draws, diagnostics, _at_bounds(fit, fixed) + short)
 
-    size = len(data.names)
-    width = size * data.lags + 1 + len(data.exogenous_names)
     cost = Cost(
         seconds=3e-9 * width**3 + estimator.draws * size * width * (2e-8 + 1e-10 * width),
         bytes=8.0 * (estimator.draws * size * (width + size) + 12 * width**2),

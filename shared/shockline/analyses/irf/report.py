@@ -1,7 +1,9 @@
 """From identified draws of a VAR to the result tables, a few shocks at a time."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -29,14 +31,15 @@ from shockline.tables.periods import format_dates
 from shockline.tables.table import Table
 
 # The shocks that are worked on together hold about this many numbers.
-_GROUP_CELLS = 2**24
+_GROUP_CELLS = 2**23
+_HISTORY_CELLS = 2**25
 
 
 def history_draws(spec: IrfSpec, data: ModelData, shocks: int) -> int:
     """Contributions cost periods times more than anything else, so they take fewer draws."""
     if spec.history_draws is not None:
         return spec.history_draws
-    return int(np.clip(2 * _GROUP_CELLS // (shocks * data.values.size), 200, 1000))
+    return int(np.clip(_HISTORY_CELLS // (shocks * data.values.size), 200, 1000))
 
 
 def report_cost(spec: IrfSpec, data: ModelData, draws: int, shocks: int) -> Cost:
@@ -48,7 +51,7 @@ def report_cost(spec: IrfSpec, data: ModelData, draws: int, shocks: int) -> Cost
     stored = min(8.0 * draws * shocks * size * horizons, 200e6)
     return Cost(
         steps * (1e-7 + 2e-10 * size**2 * data.lags) + 3e-8 * sorted_cells,
-        8.0 * (one_shock + min(shocks * one_shock, _GROUP_CELLS))
+        8.0 * (one_shock + min(shocks * one_shock, 2 * _GROUP_CELLS))
         + stored
         + 200.0 * shocks * size * (periods + horizons),
     )
@@ -76,7 +79,8 @@ class Report:
             kept = evenly_spaced(len(self.identified.source), most + first)
             tables["history"] = self._history(kept, stage(progress, 0.6, 0.95))
             diagnostics["history_draws"] = len(kept) - first
-        tables["coefficients"] = coefficient_table(self.data, self.summary(self.draws.coefficients))
+        coefficients = self.summary(self.draws.coefficients, stage(progress, 0.95, 1))
+        tables["coefficients"] = coefficient_table(self.data, coefficients)
         return Result(tables, self.data.sample, diagnostics, warnings, draws, dated)
 
     @cached_property
@@ -116,20 +120,19 @@ class Report:
         kept, thinned = draws_to_store(count - first, shocks * cells)
         stored = np.empty((len(kept), shocks, size, horizon + 1))
         irf, fevd = [], []
-        for group in chunks(shocks, count * cells, cells=_GROUP_CELLS // 2):
-            within = stage(stage(progress, 0.3, 1), group.start / shocks, group.stop / shocks)
+        for group, steps in _groups(shocks, count * cells, stage(progress, 0.3, 1)):
             paths = np.empty((count, group.stop - group.start, size, horizon + 1))
-            for chunk in chunks(count, each, within):
+            for chunk in chunks(count, each, steps[0]):
                 coefficients = self.draws.coefficients[source[chunk]]
                 paths[chunk] = impulse_responses(
                     coefficients, impact[chunk, :, group], lags, horizon
                 )
-            irf.append(self.summary(paths))
+            irf.append(self.summary(paths, steps[1]))
             stored[:, group] = paths[kept + first] if thinned else paths[first:]
             paths /= self._factors[:, group, None, None]
             np.cumsum(np.square(paths, out=paths), axis=3, out=paths)
             paths /= total[:, None]
-            fevd.append(self.summary(np.minimum(paths, 1, out=paths)))
+            fevd.append(self.summary(np.minimum(paths, 1, out=paths), steps[2]))
 
         names = self.identified.shocks, self.data.names
         tables = {
@@ -138,11 +141,11 @@ class Report:
         }
         return tables, Draws(stored, *names) if len(kept) else None, thinned
 
-    def _shocks(self, which: Ints, group: slice) -> Floats:
+    def _shocks(self, which: Ints, group: slice, progress: Progress) -> Floats:
         """Unit-variance shocks (A, S, T - P) of some draws, 0 in periods that are not usable."""
         data, weights = self.data, self._weights[which, :, group]
         shocks = np.empty((len(which), weights.shape[2], len(data.usable)))
-        for chunk in chunks(len(which), shocks[0].size + self.draws.coefficients[0].size):
+        for chunk in chunks(len(which), shocks[0].size + self.draws.coefficients[0].size, progress):
             part = self.draws.take(self.identified.source[which[chunk]])
             shocks[chunk] = combined_residuals(part, data.values, data.exogenous, weights[chunk])
         shocks[:, :, ~data.usable] = 0
@@ -151,14 +154,14 @@ class Report:
     def _series(self, progress: Progress) -> tuple[dict[str, pd.DataFrame], Table]:
         count, _, shocks = self.identified.impact.shape
         series, contributions = [], []
-        for group in chunks(shocks, count * len(self.data.usable), progress, _GROUP_CELLS // 8):
-            scaled = self._shocks(np.arange(count), group)
+        for group, steps in _groups(shocks, 4 * count * len(self.data.usable), progress):
+            scaled = self._shocks(np.arange(count), group, steps[0])
             factors = self._factors[:, group, None]
             scaled /= factors
-            series.append(self.summary(scaled))
+            series.append(self.summary(scaled, steps[1]))
             if self.surprises:
                 scaled *= factors * self.identified.impact[:, 0, group, None]
-                contributions.append(self.summary(scaled))
+                contributions.append(self.summary(scaled, steps[2]))
         tables = {"shocks": self._dated_table(joined(series))}
         if self.surprises:
             tables["contributions"] = self._dated_table(joined(contributions))
@@ -173,15 +176,15 @@ class Report:
     def _history(self, kept: Ints, progress: Progress) -> pd.DataFrame:
         coefficients = self.draws.coefficients[self.identified.source[kept]]
         shocks, parts = len(self.identified.shocks), []
-        for group in chunks(shocks, len(kept) * self.data.values.size, cells=_GROUP_CELLS // 2):
+        for group, steps in _groups(shocks, len(kept) * self.data.values.size, progress):
             paths = historical_contributions(
                 coefficients,
                 self.identified.impact[kept, :, group],
-                self._shocks(kept, group),
+                self._shocks(kept, group, steps[0]),
                 self.data.lags,
-                stage(progress, group.start / shocks, group.stop / shocks),
+                steps[1],
             )
-            parts.append(self.summary(paths))
+            parts.append(self.summary(paths, steps[2]))
         return self._dated_table(joined(parts))
 
     def _dated_table(self, columns: Columns) -> pd.DataFrame:
@@ -199,6 +202,15 @@ class Report:
         }
         flags = {"imputed": self._imputed.reshape(-1, *[1] * (len(axes) - 1))}
         return tidy(axes, by_date | (flags if self.surprises else {}))
+
+
+def _groups(
+    shocks: int, cells_each: int, progress: Progress
+) -> Iterator[tuple[slice, list[Progress]]]:
+    """The shocks that fit in memory together, with the progress of three steps on them."""
+    for group in chunks(shocks, cells_each, cells=_GROUP_CELLS):
+        marks = np.linspace(group.start / shocks, group.stop / shocks, 4).tolist()
+        yield group, [stage(progress, start, end) for start, end in pairwise(marks)]
 
 
 def coefficient_table(data: ModelData, columns: Columns) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from shockline.analyses.result import Draws
 from shockline.errors import Notice
 from shockline.methods.batches import evenly_spaced, quantiles
-from shockline.methods.common import Floats, Ints
+from shockline.methods.common import Floats, Ints, Progress, silent
 
 Columns = dict[str, Floats]
 
@@ -24,11 +24,11 @@ def band_names(level: float) -> tuple[str, str]:
     return f"lower_{100 * level:g}", f"upper_{100 * level:g}"
 
 
-def quantile_bands(draws: Floats, levels: Sequence[float]) -> Columns:
+def quantile_bands(draws: Floats, levels: Sequence[float], progress: Progress = silent) -> Columns:
     """The median of `draws` (D, ...) as `estimate`, and equal-tailed bands."""
     tails = [(1 + side * level) / 2 for level in levels for side in (-1, 1)]
     names = ["estimate", *(name for level in levels for name in band_names(level))]
-    return dict(zip(names, quantiles(draws, [0.5, *tails]), strict=True))
+    return dict(zip(names, quantiles(draws, [0.5, *tails], progress), strict=True))
 
 
 def normal_bands(estimate: Floats, standard_error: Floats, levels: Sequence[float]) -> Columns:
@@ -47,10 +47,10 @@ class Summary:
     levels: Sequence[float]
     point_first: bool = False
 
-    def __call__(self, draws: Floats) -> Columns:
+    def __call__(self, draws: Floats, progress: Progress = silent) -> Columns:
         if not self.point_first:
-            return quantile_bands(draws, self.levels)
-        bands = quantile_bands(draws[1:], self.levels) if len(draws) > 1 else {}
+            return quantile_bands(draws, self.levels, progress)
+        bands = quantile_bands(draws[1:], self.levels, progress) if len(draws) > 1 else {}
         return bands | {"estimate": draws[0].copy()}
 
 

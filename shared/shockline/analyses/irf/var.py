@@ -95,7 +95,7 @@ class _Run:
         (periods, size), shocks = self.data.values.shape, len(self.shocks)
         width, fits = size * self.data.lags + 1 + len(self.data.exogenous_names), self.replications
         seconds = (fits + 30) * (5e-5 + 5e-11 * width**2 * (periods + width)) + 2e-9 * width**3
-        cells = fits * size * (width + 3 * size) + 6 * periods * width
+        cells = fits * size * (2 * width + 3 * size) + 6 * periods * width
         if self.estimator.bands in ("delta", "anderson_rubin"):
             seconds += self.spec.horizon * periods * shocks * width * (4e-9 + 1e-10 * size)
             cells += 2 * periods * shocks * width
@@ -133,7 +133,8 @@ class _Run:
         resample: Resampler = resampling.wild_sample
         if self.estimator.bands == "block_bootstrap":
             resample = partial(resampling.block_sample, length=self.block_length)
-        return replicate(fit, replicator, self.scheme, resample, self.replications, rng, progress)
+        found = replicate(fit, replicator, self.scheme, resample, self.replications, rng, progress)
+        return found.recentred() if self.estimator.bias_correction else found
 
     def _assess(self, fit: LeastSquares) -> tuple[dict[str, Any], tuple[Notice, ...]]:
         root = largest_root(fit.coefficients, fit.lags)
@@ -146,6 +147,12 @@ class _Run:
             diagnostics["block_length"] = self.block_length
         if self.estimator.bands == "wild_bootstrap":
             warnings += (_WILD_BOOTSTRAP,)
+        if fit.degrees < len(fit.coefficients):
+            message = (
+                f"{len(fit.design)} observations are few for {len(fit.coefficients)} regressors, "
+                "so the estimates are noisy and the bands unreliable. Use fewer lags, or bvar."
+            )
+            warnings += (Notice("short_sample", message),)
         if root > _EXPLOSIVE_ROOT:
             message = (
                 f"The estimated VAR is explosive (largest root {root:.3f}), so its responses grow "

@@ -1,7 +1,7 @@
 """A least-squares structural VAR, estimated on the data and on bootstrap samples."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,12 +32,21 @@ class Scheme:
 
 @dataclass(frozen=True)
 class Replications:
-    """Draw 0 is the estimate. The shocks with `impact` (D, N, S) have unit variance under
-    `covariance` (D, N, N), which is that of the periods that identify them."""
+    """The estimate as draw 0, and then its replications.
+
+    The shocks with `impact` (D, N, S) have unit variance under `covariance` (D, N, N), which is
+    that of the periods that identify them.
+    """
 
     draws: VarDraws
     impact: Floats
     covariance: Floats
+
+    def recentred(self) -> "Replications":
+        """Without the bias that estimating again adds to the bias already in the estimate."""
+        coefficients = self.draws.coefficients.copy()
+        coefficients[1:] -= coefficients[1:].mean(axis=0) - coefficients[0]
+        return replace(self, draws=replace(self.draws, coefficients=coefficients))
 
 
 def replicate(
