@@ -72,6 +72,13 @@ def test_a_month_uses_only_what_its_first_announcement_knew():
     np.testing.assert_array_equal(found.columns["gF0"], [101, NAN, 302])
 
 
+def test_a_single_round_has_no_revision():
+    events, book = announcements(["2000-01-10", "2000-02-02"]), rounds(["2000-01-25"], [1])
+    found = terms(forecasts(), events=events, book=book)
+    np.testing.assert_array_equal(found.columns["gF0"], [NAN, 101])
+    assert np.isnan(found.columns["gF0_revision"]).all()
+
+
 def test_a_stale_round_is_not_used():
     events = announcements(["2000-05-20", "2000-05-21"])
     found = terms(forecasts(max_age_days=10), events=events, book=BOOK)

@@ -6,6 +6,7 @@ import pytest
 import statsmodels.api as sm
 
 from tests.events.helpers import refusal, warned
+from tests.support.material import real_table
 from tests.support.running import check_acceptance, event_table, plan_spec, run_spec
 
 
@@ -38,6 +39,19 @@ def test_the_closed_forms_match_the_acceptance_case():
     assert result.diagnostics["control_windows"] == 1130
     assert result.diagnostics["latent_factor"]["converged"]
     assert set(warned(result)) == {"correlated_noise"}
+
+
+def test_labour_releases_carry_news_for_the_one_year_yield():
+    days = real_table("release_days.csv")
+    events = [{"name": name, "flag": f"w/{name}"} for name in ("labour", "fomc")]
+    result = run_spec(study(["dgs1_change"], events=events), w=days)
+    variances = (
+        (days.frame["dgs1_change"] ** 2).groupby([days.frame["labour"], days.frame["fomc"]]).mean()
+    )
+    expected = np.sqrt(variances[[(1, 0), (0, 1)]].to_numpy() - variances[0, 0])
+    np.testing.assert_allclose(estimates(result, "two_step", "latent"), expected)
+    np.testing.assert_allclose(estimates(result, "latent_factor", "latent"), expected, rtol=0.1)
+    assert estimates(result, "two_step", "latent", "t_statistic")[0] > 5
 
 
 @pytest.mark.parametrize(("gamma", "error"), [(0, 0), (0, 0.7), (0.9, 0), (0.9, 0.7)])

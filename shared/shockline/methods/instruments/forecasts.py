@@ -20,10 +20,11 @@ class ForecastRounds:
     first_horizon: int
 
     def about(self, rounds: Ints, targets: Ints) -> Floats:
-        """What `rounds` (n,) said about the quarters `targets` (n, h). Round -1 said nothing."""
-        columns = targets - self.quarters[rounds, None] - self.first_horizon
+        """What `rounds` (n,) said about quarters `targets` (n, h). NaN for a negative round."""
+        rows = np.maximum(rounds, 0)[:, None]
+        columns = targets - self.quarters[rows] - self.first_horizon
         exists = (rounds >= 0)[:, None] & (columns >= 0) & (columns < self.values.shape[1])
-        return np.where(exists, self.values[rounds[:, None], np.where(exists, columns, 0)], np.nan)
+        return np.where(exists, self.values[rows, np.where(exists, columns, 0)], np.nan)
 
     def minus(self, rival: "ForecastRounds", preceding: Ints) -> "ForecastRounds":
         """Each round, less what the rival's `preceding` (round,) said about the same quarters."""
