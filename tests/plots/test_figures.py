@@ -33,7 +33,7 @@ def responses(shocks=("mp",), variables=("gdp",), horizons=4):
 
 
 def texts(figure):
-    return [text.get_text() for text in figure.findobj(Text)]
+    return [line for text in figure.findobj(Text) for line in text.get_text().splitlines()]
 
 
 def covers(axes, x, y):
