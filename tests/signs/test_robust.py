@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from shockline.methods.identification.signs import cones
 from shockline.methods.identification.signs.robust import robust_regions
 from tests.signs.economy import TWO_SHOCKS, identify, loose_draws, responses
 
@@ -84,6 +85,17 @@ def test_bounds_for_one_shock_equal_a_constrained_optimiser(restrictions):
         fits = [minimize(objective, q, constraints=constraints, tol=1e-11) for q in starts]
         best = side * min(fit.fun for fit in fits if fit.success)
         assert bounds(found)[end, horizon, variable, 0] == pytest.approx(best, abs=1e-6)
+
+
+@pytest.mark.parametrize(("inequalities", "zeros"), [(2, 0), (5, 0), (9, 0), (8, 1), (8, 3)])
+def test_projections_on_the_cone_equal_a_visit_to_every_face(inequalities, zeros, monkeypatch):
+    rng = np.random.default_rng(inequalities)
+    rows = rng.standard_normal((30, inequalities, 5)) + np.eye(1, 5) * rng.uniform(0, 4, (30, 1, 1))
+    responses = np.concatenate([rng.standard_normal((30, 5, 20)), rows.swapaxes(1, 2)], axis=2)
+    arguments = rows, rng.standard_normal((30, zeros, 5)), responses
+    by_faces = cones.extremes_on_cone(*arguments)
+    monkeypatch.setattr(cones, "_MOST_FACES", 0)
+    np.testing.assert_allclose(cones.extremes_on_cone(*arguments), by_faces, atol=1e-9)
 
 
 def test_sampled_bounds_are_labelled_and_approach_the_exact_ones_from_inside():

@@ -8,14 +8,14 @@ import numpy as np
 from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.data import ModelData
 from shockline.analyses.irf.identified import Identified, Identifier
-from shockline.analyses.irf.proxy import WEAK_F, Instruments, place_instruments
+from shockline.analyses.irf.proxy import Instruments
+from shockline.analyses.irf.sign_instruments import restricted_instruments, weak_instruments
 from shockline.analyses.irf.sign_scheme import NamedScheme, named_scheme
 from shockline.analyses.irf.tables import Columns, band_names
 from shockline.analyses.result import Cost, SampleUsed
 from shockline.errors import EstimationError, InputError, Notice
 from shockline.methods.common import Floats, Progress, stage
-from shockline.methods.identification.proxy import first_stages
-from shockline.methods.identification.signs.cones import count_faces
+from shockline.methods.identification.signs.cones import faces_to_visit
 from shockline.methods.identification.signs.restrictions import Restrictions, restrictions_at
 from shockline.methods.identification.signs.robust import (
     identified_sets,
@@ -30,8 +30,6 @@ from shockline.methods.identification.signs.sampler import (
 )
 from shockline.methods.identification.signs.scheme import Observations, Scheme
 from shockline.methods.var.model import VarDraws
-from shockline.methods.var.shocks import combined_residuals
-from shockline.specs.identification import ProxyIdentification, ProxyShock
 from shockline.specs.irf import IrfSpec
 from shockline.specs.signs import SignIdentification
 
@@ -61,7 +59,9 @@ def sign_identifier(
             field="identification.robust",
         )
     joint = weighted or signs.rotation_prior == "joint"
-    run = _SignRun(spec, signs, data, named, _instruments(spec, signs, data, inputs), joint)
+    run = _SignRun(
+        spec, signs, data, named, restricted_instruments(spec, signs, data, inputs), joint
+    )
     return Identifier(tuple(signs.shocks), run.identify, _cost(spec, signs, data, named.scheme))
 
 
@@ -95,7 +95,9 @@ class _SignRun:
         if instruments:
             dates = self.data.dates[self.data.lags :][instruments.rows]
             diagnostics["identification_sample"] = asdict(SampleUsed.of(dates, self.data.frequency))
-            warnings += [*instruments.warnings, *self._weak_instruments(instruments, draws)]
+            warnings += instruments.warnings
+            if signs.exogenous_instruments:
+                warnings += weak_instruments(instruments, self.data, draws)
         columns: Columns = {}
         if signs.robust:
             within = stage(progress, sampled, 1)
@@ -155,32 +157,6 @@ class _SignRun:
             )
             warnings.append(Notice("imprecise_narrative_weights", message))
         return diagnostics, warnings
-
-    def _weak_instruments(self, instruments: Instruments, draws: VarDraws) -> list[Notice]:
-        """Exogenous instruments set the span of the shocks, so a weak one leaves it uncertain."""
-        if not self.signs.exogenous_instruments:
-            return []
-        mean = VarDraws(
-            draws.coefficients.mean(axis=0, keepdims=True),
-            draws.covariance[:1],
-            draws.lags,
-            None if draws.imputed is None else draws.imputed.mean(axis=0, keepdims=True),
-        )
-        identity = np.eye(len(self.data.names))[None]
-        every = combined_residuals(mean, self.data.values, self.data.exogenous, identity)
-        residuals = every[0][:, instruments.rows].T
-        stages = first_stages(residuals, instruments.values, instruments.indicator)
-        variable = self.data.names[instruments.indicator]
-        return [
-            Notice(
-                "weak_instrument",
-                f"The instrument {name}, given those before it, is weak for {variable}: its "
-                f"first-stage F is {first.f:.1f} (robust {first.robust_f:.1f}), against a usual "
-                f"minimum of {WEAK_F:.0f}. The shocks may lie outside the span that it suggests.",
-            )
-            for name, first in zip(instruments.names, stages, strict=True)
-            if min(first.f, first.robust_f) < WEAK_F
-        ]
 
     def _robust(
         self,
@@ -247,35 +223,6 @@ class _SignRun:
         )
 
 
-def _instruments(
-    spec: IrfSpec, signs: SignIdentification, data: ModelData, inputs: Inputs
-) -> Instruments | None:
-    """Placed and checked as those of a proxy identification are."""
-    if not signs.instruments:
-        if signs.sample != type(signs.sample)():
-            raise InputError(
-                "This sample applies to instruments, and there are none. To shorten the model's "
-                "sample, use the spec's own `sample`.",
-                field="identification.sample",
-            )
-        return None
-    if len(signs.instruments) > len(data.names):
-        raise InputError(
-            f"Give at most as many instruments as the model has variables ({len(data.names)}).",
-            field="identification.instruments",
-        )
-    shocks = [
-        ProxyShock(name=str(index), instrument=entry.instrument)
-        for index, entry in enumerate(signs.instruments)
-    ]
-    proxy = ProxyIdentification(type="proxy", shocks=shocks, sample=signs.sample)
-    try:
-        return place_instruments(spec, proxy, data, inputs)
-    except InputError as error:
-        error.field = error.field and error.field.replace(".shocks.", ".instruments.")
-        raise
-
-
 def _cost(spec: IrfSpec, signs: SignIdentification, data: ModelData, scheme: Scheme) -> Cost:
     """For one draw, guessing that a search takes a fiftieth of its cap."""
     size, dimension, shocks = len(data.names), scheme.dimension, len(scheme.shocks)
@@ -289,10 +236,10 @@ def _cost(spec: IrfSpec, signs: SignIdentification, data: ModelData, scheme: Sch
     held = 3 * rows * dimension + 20 * rows + 2 * size * (periods + size) + 20 * shocks * dimension
     if signs.robust:
         cells, first = size * (spec.horizon + 1), scheme.shocks[0]
-        faces = count_faces(len(first.inequalities), dimension - len(first.zeros))
+        faces = faces_to_visit(len(first.inequalities), dimension - len(first.zeros))
         seconds += step * spec.horizon + 2e-7 * shocks * cells
         match search_for(scheme):
-            case "faces":
+            case "cone":
                 seconds += faces * (3e-6 + 2e-9 * cells * (rows + dimension))
             case "sampled":
                 seconds += one_try * signs.max_rotations

@@ -9,7 +9,7 @@ import numpy as np
 from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Ints, Progress, silent, stage
 from shockline.methods.identification.signs.arcs import admissible_arcs, extremes_on_arcs
-from shockline.methods.identification.signs.cones import count_faces, extremes_on_cone
+from shockline.methods.identification.signs.cones import extremes_on_cone, is_tractable
 from shockline.methods.identification.signs.restrictions import Restrictions
 from shockline.methods.identification.signs.rotations import try_rotations
 from shockline.methods.identification.signs.sampler import Admissible, most_at_once
@@ -17,8 +17,7 @@ from shockline.methods.identification.signs.scheme import Scheme
 from shockline.methods.var.model import VarDraws
 from shockline.methods.var.responses import impulse_responses
 
-MOST_FACES = 2000
-Search = Literal["arcs", "point", "faces", "sampled"]
+Search = Literal["arcs", "point", "cone", "sampled"]
 
 
 @dataclass(frozen=True)
@@ -46,8 +45,8 @@ def search_for(scheme: Scheme) -> Search:
     shock, *others = scheme.shocks
     if others or any(one.floor for one in shock.inequalities):
         return "sampled"
-    faces = count_faces(len(shock.inequalities), scheme.dimension - len(shock.zeros))
-    return "faces" if faces <= MOST_FACES else "sampled"
+    free = scheme.dimension - len(shock.zeros)
+    return "cone" if is_tractable(len(shock.inequalities), free) else "sampled"
 
 
 def identified_sets(
@@ -75,8 +74,9 @@ def identified_sets(
         responses = responses.reshape(len(at), dimension, cells)
         if arcs:
             lower[chunk], upper[chunk] = extremes_on_arcs(arcs, at, responses)
-        elif search == "faces":
-            ends = extremes_on_cone(first.rows[chunk], first.zeros[chunk], responses)
+        elif search == "cone":
+            within = stage(progress, chunk.start / count, chunk.stop / count)
+            ends = extremes_on_cone(first.rows[chunk], first.zeros[chunk], responses, within)
             lower[chunk, 0], upper[chunk, 0] = ends
         elif search == "point":
             source, columns = try_rotations(restrictions, at, 1, rng)
