@@ -12,6 +12,7 @@ AUGMENTED = LP | {"lag_augmentation": True}
 ROBUST = LP | {"bands": "anderson_rubin"}
 BLP = {"type": "blp", "draws": 300}
 PRESAMPLE = BLP | {"presample": {"end": "1984-12"}}
+FULL_SANDWICH = {"bands": "sandwich", "impact_uncertainty": True}
 
 SYSTEM = {
     "lp, newey_west": LP,
@@ -20,6 +21,7 @@ SYSTEM = {
     "lp, anderson_rubin": ROBUST,
     "blp, var prior, posterior": PRESAMPLE,
     "blp, var prior, sandwich": PRESAMPLE | {"bands": "sandwich"},
+    "blp, var prior, sandwich with the impact's error": PRESAMPLE | FULL_SANDWICH,
     "blp, random_walk prior, posterior": BLP | {"prior": "random_walk"},
 }
 SINGLE = {"newey_west": LP, "lag augmentation": AUGMENTED, "anderson_rubin": ROBUST}
@@ -48,7 +50,8 @@ def _single_equation_rows(design, replications):
 def _observed_shock_rows(design, replications):
     """The shock itself is the regressor, at the size that raises the rate by one."""
     normalize = {"variable": "surprise", "size": 1 / design.economy.impact[0, 0]}
-    overrides = {"identification": OBSERVED, "normalize": normalize}
+    # Lags of the true shock are exact combinations of lags of the variables.
+    overrides = {"identification": OBSERVED | {"lagged": []}, "normalize": normalize}
     exact = replace(design, correlation=1.0)
     for bands, estimator in SINGLE.items():
         if estimator is not ROBUST:

@@ -148,6 +148,21 @@ def test_posterior_bands_carry_the_instruments_error_and_sandwich_bands_say_they
     assert np.array_equal(posterior.draws.values, again.draws.values)
 
 
+def test_the_two_kinds_of_band_agree_when_they_count_the_same_errors():
+    """At a short horizon, with constant volatility and a long sample."""
+    columns, widths = simulated(3000, correlation=0.15), {}
+    for bands in ("posterior", "sandwich"):
+        for counted in (True, False):
+            options = {"prior": "random_walk", "bands": bands, "impact_uncertainty": counted}
+            options |= {"bandwidth": 0, "draws": 1000}
+            result = run_blp(columns, PROXY, options, horizon=2, history_draws=0)
+            widths[bands, counted] = (cube(result, "upper_68") - cube(result, "lower_68"))[0, :, 2]
+            assert ("impact_taken_as_known" in codes(result)) != counted
+    for counted in (True, False):
+        assert_allclose(widths["posterior", counted], widths["sandwich", counted], rtol=0.15)
+    assert (widths["sandwich", True] > 2 * widths["sandwich", False]).all()
+
+
 def test_a_prior_makes_up_for_more_regressors_than_observations():
     options = {"prior": "random_walk", "bands": "posterior", "draws": 200}
     result = run_blp(simulated(60), CHOLESKY, options, lags=16)

@@ -66,11 +66,21 @@ class BlpEstimator(ProjectionOptions):
     )
     detrend: bool = Field(True, description="Project deviations from the VAR's no-shock path.")
     bands: Literal["posterior", "sandwich", "none"] = Field(
-        "posterior", description="`sandwich` takes the impact vector as known from horizon 2 on."
+        "posterior", description="`sandwich` allows for heteroskedasticity."
+    )
+    impact_uncertainty: bool | None = Field(
+        None,
+        description="Whether the bands count the error in the impact vector from horizon 2 on. "
+        "Default, as in the paper: posterior bands do and sandwich bands do not.",
     )
     draws: int = Field(
         2000, ge=20, le=1_000_000, description="For posterior bands, and any at horizons 0 and 1."
     )
+
+    @property
+    def counts_impact_error(self) -> bool:
+        usual = self.bands == "posterior"
+        return usual if self.impact_uncertainty is None else self.impact_uncertainty
 
     @model_validator(mode="after")
     def _presample_is_used(self) -> Self:

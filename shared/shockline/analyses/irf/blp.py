@@ -107,12 +107,12 @@ class _Run:
             "tightness": tightness[: spec.horizon + 1],
             "observations": self.observations,
             "bandwidth": [None, None, *bandwidths[2:]][: spec.horizon + 1],
-            "impact_uncertainty": estimator.bands == "posterior",
+            "impact_uncertainty": estimator.counts_impact_error,
         }
         warnings += bound_warning(estimator, diagnostics["tightness"])
         draws = None
-        if estimator.bands == "sandwich" and spec.horizon > 1:
-            warnings += projections.known_impact_warning(spec, 'use "bands": "posterior"')
+        if bands and not estimator.counts_impact_error and spec.horizon > 1:
+            warnings += projections.known_impact_warning(spec)
         if bands and estimator.bands == "posterior":
             draws = Draws(bands.draws, identified.shocks, data.names)
             warnings += bands.warnings
@@ -188,9 +188,8 @@ class _Run:
         bands = BlpBands(
             impact,
             self.one_step.scaling.apply(identified.impact),
-            self.spec.levels,
-            self.spec.horizon,
-            keep_draws=self.estimator.bands == "posterior",
+            self.spec,
+            self.estimator,
         )
         if self.spec.horizon:
             bands.add_one_step(draws.coefficients[:, :size])

@@ -1,34 +1,30 @@
 """The bands of Bayesian local projections, built one horizon at a time to bound their memory."""
 
-from collections.abc import Sequence
 
 import numpy as np
 
 from shockline.analyses.irf.tables import Columns, draws_to_store, normal_bands, quantile_bands
 from shockline.methods.common import Floats
 from shockline.methods.projections.bayesian import BayesianProjection
+from shockline.specs.irf import IrfSpec
+from shockline.specs.projections import BlpEstimator
 
 
 class BlpBands:
     """Bands around the responses to `impact` (N, S), from its `impact_draws` (D, N, S)."""
 
     def __init__(
-        self,
-        impact: Floats,
-        impact_draws: Floats,
-        levels: Sequence[float],
-        horizon: int,
-        *,
-        keep_draws: bool,
+        self, impact: Floats, impact_draws: Floats, spec: IrfSpec, estimator: BlpEstimator
     ) -> None:
-        self._impact, self._levels = impact, levels
+        self._impact, self._levels = impact, spec.levels
+        self._uncertain = estimator.counts_impact_error
         # The estimate uses the residuals' own covariance, which is not the posterior's centre.
         self._impact_draws = impact_draws - np.median(impact_draws, axis=0) + impact
         self._horizons: list[Columns] = []
         count, size, shocks = impact_draws.shape
-        kept = count if keep_draws else 0
-        self._kept, self.warnings = draws_to_store(kept, shocks * size * (horizon + 1))
-        self.draws = np.empty((len(self._kept), shocks, size, horizon + 1))
+        kept = count if estimator.bands == "posterior" else 0
+        self._kept, self.warnings = draws_to_store(kept, shocks * size * (spec.horizon + 1))
+        self.draws = np.empty((len(self._kept), shocks, size, spec.horizon + 1))
         self._add_draws(self._impact_draws.swapaxes(1, 2))
 
     def add_one_step(self, slopes: Floats) -> None:
@@ -36,14 +32,19 @@ class BlpBands:
         self._add_draws(self._impact_draws.swapaxes(1, 2) @ slopes)
 
     def add(self, projection: BayesianProjection, rng: np.random.Generator) -> None:
-        """The next horizon: normal bands if it has the sandwich's weights, else from draws."""
+        """The next horizon: sandwich bands if it has their weights, else posterior ones."""
+        impacts = self._impact_draws
         if projection.weights is None:
-            self._add_draws(projection.draw(self._impact_draws, rng))
+            given = impacts if self._uncertain else np.broadcast_to(self._impact, impacts.shape)
+            self._add_draws(projection.draw(given, rng))
             return
         errors = projection.sandwich_errors(self._impact)
-        self._horizons.append(
-            normal_bands(self._impact.T @ projection.slopes, errors, self._levels)
-        )
+        if self._uncertain:
+            centres = impacts.swapaxes(1, 2) @ projection.slopes
+            self._add_draws(centres + errors * rng.standard_normal(centres.shape))
+        else:
+            estimate = self._impact.T @ projection.slopes
+            self._horizons.append(normal_bands(estimate, errors, self._levels))
 
     def columns(self) -> Columns:
         """The lower and upper ends (S, N, H + 1)."""

@@ -59,7 +59,7 @@ def plan(spec: IrfSpec, estimator: LpEstimator, inputs: Inputs) -> Plan:
             projected.responses, estimator.bands, spec.levels, pinned
         )
         if estimator.bands != "none" and not estimator.impact_uncertainty:
-            warnings += projections.known_impact_warning(spec, 'set "impact_uncertainty": true')
+            warnings += projections.known_impact_warning(spec)
         var = VarDraws(fit.coefficients[None], fit.covariance[None], data.lags)
         result = projections.system_result(spec, data, var, identified, projected.slopes, columns)
         diagnostics = {

@@ -150,13 +150,13 @@ def data_warnings(data: ModelData, used: Mask) -> tuple[Notice, ...]:
     return (*others, *(replace(notice, message=message) for notice in pandemic))
 
 
-def known_impact_warning(spec: IrfSpec, cure: str) -> tuple[Notice, ...]:
+def known_impact_warning(spec: IrfSpec) -> tuple[Notice, ...]:
     """For bands that take the impact vector as known."""
     if spec.identification.type != "proxy":
         return ()
     message = (
         "These bands take the impact vector as known. An instrument measures it with much error, "
-        f"so they are too narrow, most of all at short horizons. To count that error, {cure}."
+        'so they are too narrow, most of all at short horizons. Set "impact_uncertainty": true.'
     )
     return (Notice("impact_taken_as_known", message),)
 
