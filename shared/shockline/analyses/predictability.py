@@ -33,8 +33,8 @@ from shockline.tables.periods import format_dates
 
 # Every regression is checked before the run is accepted, so their number bounds that wait.
 _MOST_TERMS = 2000
-# With fewer rows for each tested term, the HC1 Wald test rejects far too often.
-_ROWS_PER_TERM = 15
+# With fewer rows for each tested term, these Wald tests reject far too often.
+_ROWS_PER_TERM = {"hc1": 15, "newey_west": 50}
 
 
 @dataclass(frozen=True)
@@ -156,14 +156,7 @@ def _result(
         summaries.append({**keys, "start": start, "end": end, **fit_summary(fit, test.tested)})
         coefficients.append(coefficient_rows(fit, test.design.terms, **keys))
         warnings += [*test.design.warnings, *fit_warnings(fit, test.tested, test.subject)]
-    crowded = [test for test in tests if len(test.design.outcome) < _ROWS_PER_TERM * test.tested]
-    if crowded and spec.covariance in ("hc1", "newey_west"):
-        message = (
-            f"{', '.join(dict.fromkeys(test.block for test in crowded))}: with fewer than "
-            f"{_ROWS_PER_TERM} rows for each term, the robust F test rejects too often. Compare "
-            'it with "covariance": "hc3".'
-        )
-        warnings.append(Notice("many_predictors", message))
+    warnings += _crowding(spec, tests)
 
     lags = spec.autocorrelation_lags
     correlograms = [_correlogram(name, one, lags) for name, one in series.items()]
@@ -179,6 +172,18 @@ def _result(
     }
     sample = SampleUsed.of(dates, spec.frequency, max(map(len, observed)))
     return Result(tables, sample, diagnostics, tuple(warnings))
+
+
+def _crowding(spec: PredictabilitySpec, tests: list[_Test]) -> list[Notice]:
+    needed = _ROWS_PER_TERM.get(spec.covariance, 0)
+    crowded = [test.block for test in tests if len(test.design.outcome) < needed * test.tested]
+    if not crowded:
+        return []
+    message = (
+        f"{', '.join(dict.fromkeys(crowded))}: with fewer than {needed} rows for each term, the "
+        f'{spec.covariance} F test rejects too often. Compare it with "covariance": "hc3".'
+    )
+    return [Notice("many_predictors", message)]
 
 
 def _correlogram(surprise: str, occasions: Occasions, lags: int) -> pd.DataFrame:

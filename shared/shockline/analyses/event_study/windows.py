@@ -64,19 +64,8 @@ def load_windows(spec: EventStudySpec, inputs: Inputs) -> Windows:
     require_distinct((event.name for event in spec.events), "events")
     terms = tuple(news.label for event in spec.events for news in event.surprises)
     require_distinct(terms, "events", reserved=[LATENT, "date"])
-    with blame("responses.0"):
-        rows = load_rows(inputs, spec.responses[0])[0]
+    rows, responses, priced = _responses(spec, inputs)
     frequency = inputs.frequency_of(spec.responses[0])
-    rows = rows.keep(selected(rows.dates, frequency, spec.sample))
-    responses = np.empty((len(rows.dates), len(spec.responses)))
-    for position, response in enumerate(spec.responses):
-        with blame(f"responses.{position}"):
-            responses[:, position] = values_on(inputs, response, rows)
-    priced = np.count_nonzero(~np.isnan(responses), axis=1) > 0
-    if not priced.any():
-        raise InputError(
-            "No response has a value in the sample.", code="empty_sample", field="sample"
-        )
 
     warnings: list[Notice] = []
     flags, columns, units = [], [], []
@@ -119,6 +108,23 @@ def load_windows(spec: EventStudySpec, inputs: Inputs) -> Windows:
     )
     _check_variation(windows)
     return windows
+
+
+def _responses(spec: EventStudySpec, inputs: Inputs) -> tuple[Rows, Floats, Mask]:
+    """The sample's rows, the responses on them, and which rows have any."""
+    with blame("responses.0"):
+        rows = load_rows(inputs, spec.responses[0])[0]
+    rows = rows.keep(selected(rows.dates, inputs.frequency_of(spec.responses[0]), spec.sample))
+    responses = np.empty((len(rows.dates), len(spec.responses)))
+    for position, response in enumerate(spec.responses):
+        with blame(f"responses.{position}"):
+            responses[:, position] = values_on(inputs, response, rows)
+    priced = np.count_nonzero(~np.isnan(responses), axis=1) > 0
+    if not priced.any():
+        raise InputError(
+            "No response has a value in the sample.", code="empty_sample", field="sample"
+        )
+    return rows, responses, priced
 
 
 def _event(

@@ -10,7 +10,7 @@ from shockline.analyses.factors.panel import Panel, load_panel
 from shockline.analyses.inputs import Inputs
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
 from shockline.errors import EstimationError, InputError, Notice
-from shockline.methods.common import Floats, Progress
+from shockline.methods.common import Floats, Mask, Progress
 from shockline.methods.instruments.components import FactorFit, principal_components
 from shockline.specs.factors import FactorsSpec
 from shockline.tables.periods import format_dates, name_dates
@@ -117,20 +117,15 @@ def _result(spec: FactorsSpec, panel: Panel, progress: Progress) -> Result:
         "loading": (fit.loadings * units[:, None] / scales).ravel(),
         "share": (fit.loadings**2 / np.mean(completed**2, axis=0)[:, None]).ravel(),
     }
-    rows, columns = np.nonzero(gaps)
-    filled = {
-        "date": np.array(format_dates(panel.dates, panel.frequency))[rows],
-        "series": np.array(panel.names)[columns],
-        "value": (fit.fitted * units)[gaps],
-    }
     tables = {
         "factors": dated.tidy(),
         "loadings": pd.DataFrame(loadings, pairs).reset_index(),
         "variance_shares": pd.DataFrame(
             {"factor": names, "share": shares, "cumulative": shares.cumsum()}
         ),
-        "filled": pd.DataFrame(filled),
     }
+    if gaps.any():
+        tables["filled"] = _filled_cells(panel, gaps, fit.fitted * units)
     diagnostics = {
         "series": len(panel.names),
         "explained_share": shares.sum(),
@@ -140,13 +135,20 @@ def _result(spec: FactorsSpec, panel: Panel, progress: Progress) -> Result:
         "converged": fit.converged,
     }
     sample = SampleUsed.of(panel.dates, panel.frequency, int(panel.usable.sum()))
-    warnings = (*panel.warnings, *_warnings(panel, values, fit))
+    warnings = (*panel.warnings, *_warnings(panel, values, gaps, fit))
     return Result(tables, sample, diagnostics, warnings, dated=dated)
 
 
-def _warnings(panel: Panel, values: Floats, fit: FactorFit) -> list[Notice]:
+def _filled_cells(panel: Panel, gaps: Mask, fitted: Floats) -> pd.DataFrame:
+    rows, columns = np.nonzero(gaps)
+    dates = np.array(format_dates(panel.dates, panel.frequency))[rows]
+    return pd.DataFrame(
+        {"date": dates, "series": np.array(panel.names)[columns], "value": fitted[gaps]}
+    )
+
+
+def _warnings(panel: Panel, values: Floats, gaps: Mask, fit: FactorFit) -> list[Notice]:
     warnings = []
-    gaps = np.isnan(values) & panel.usable[:, None]
     if gaps.any():
         message = (
             f"{gaps.sum()} of {gaps[panel.usable].size} cells are missing, and the factors rest on "

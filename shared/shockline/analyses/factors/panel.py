@@ -49,44 +49,61 @@ def load_panel(spec: FactorsSpec, inputs: Inputs) -> Panel:
     frame.loc[excluded(dates, frequency, spec.sample)] = np.nan
     frame = frame[between(dates, frequency, spec.sample.start, spec.sample.end)]
 
-    informative = (frame.count() >= spec.count + _FEWEST_SPARE_ROWS) & (frame.nunique() > 1)
-    if not informative.all():
-        message = (
-            f"{', '.join(frame.columns[~informative][:20])}: constant, or too short, in the sample."
-        )
-        if spec.series or informative.sum() < 2:
-            code = "too_few_observations"
-            raise InputError(f"{message} Drop them or change it.", code=code, field="sample")
-        warnings.append(Notice("series_dropped", f"Left out {message}"))
-    frame = frame.loc[:, informative]
+    frame, dropped = _informative(spec, frame)
     values, dates = frame.to_numpy(copy=True), pd.DatetimeIndex(frame.index)
-    outliers = 0
-    if spec.outliers:
-        extreme = outlying(values, spec.outliers)
-        values[extreme], outliers = np.nan, int(extreme.sum())
-    if outliers:
+    extreme = outlying(values, spec.outliers) if spec.outliers else np.zeros(values.shape, bool)
+    values[extreme] = np.nan
+    if outliers := int(extreme.sum()):
         message = f"{outliers} outliers count as missing. The filled table lists their cells."
         warnings.append(Notice("outliers_removed", message))
+    usable, sparse = _usable_rows(spec, values, dates, frequency)
+    values[~usable] = np.nan
+    _check_size(spec, values, usable)
 
+    span = slice(np.argmax(usable), len(usable) - np.argmax(usable[::-1]))
+    zone = inputs.table(dataset_of(series[0])).timezone if frequency == "event" else None
+    return Panel(
+        dates[span],
+        frequency,
+        zone,
+        list(frame.columns),
+        values[span],
+        usable[span],
+        outliers,
+        [*warnings, *dropped, *sparse],
+    )
+
+
+def _informative(spec: FactorsSpec, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Notice]]:
+    """A useless column of a whole dataset is left out. One that was asked for is an error."""
+    kept = (frame.count() >= spec.count + _FEWEST_SPARE_ROWS) & (frame.nunique() > 1)
+    if kept.all():
+        return frame, []
+    message = f"Constant or too short in the sample: {', '.join(frame.columns[~kept][:20])}."
+    if spec.series or kept.sum() < 2:
+        raise InputError(
+            f"{message} Drop them or change the sample.",
+            code="too_few_observations",
+            field="sample",
+        )
+    return frame.loc[:, kept], [Notice("series_dropped", f"{message} They are left out.")]
+
+
+def _usable_rows(
+    spec: FactorsSpec, values: Floats, dates: pd.DatetimeIndex, frequency: Frequency
+) -> tuple[Mask, list[Notice]]:
     counts = np.count_nonzero(~np.isnan(values), axis=1)
-    usable = counts >= (1 if spec.method == "dynamic" else spec.count)
-    if (sparse := (counts > 0) & ~usable).any():
+    usable, warnings = counts >= (1 if spec.method == "dynamic" else spec.count), []
+    if (lost := (counts > 0) & ~usable).any():
         message = (
-            f"{name_dates(dates[sparse], frequency)}: fewer series have a value than there are "
+            f"On {name_dates(dates[lost], frequency)}, fewer series have a value than there are "
             "factors, so the factors are missing there."
         )
         warnings.append(Notice("rows_dropped", message))
     if (thin := usable & (2 * counts < values.shape[1])).any():
         message = f"Over half of the series are missing on {name_dates(dates[thin], frequency)}."
         warnings.append(Notice("sparse_rows", message))
-    values[~usable] = np.nan
-    _check_size(spec, values, usable)
-    span = slice(np.argmax(usable), len(usable) - np.argmax(usable[::-1]))
-    zone = inputs.table(dataset_of(series[0])).timezone if frequency == "event" else None
-    names = list(frame.columns)
-    return Panel(
-        dates[span], frequency, zone, names, values[span], usable[span], outliers, warnings
-    )
+    return usable, warnings
 
 
 def _frequency(inputs: Inputs, series: list[SeriesOptions]) -> Frequency:
