@@ -84,8 +84,9 @@ def test_bias_correction_centres_the_replications_on_the_estimate():
     columns = simulated(120, Economy().persistent())
 
     def off_centre(**options):
-        result = run(columns, BLOCKS | options, horizon=12, levels=[0.01])
-        return np.abs(cube(result, "lower_1") - cube(result))[..., -1].mean(), cube(result)
+        result = run(columns, BLOCKS | options, levels=[0.01])
+        slopes = result.tables["coefficients"].query("lag > 0")
+        return (slopes.lower_1 - slopes.estimate).abs().mean(), cube(result)
 
     (plain, estimate), (corrected, same) = off_centre(), off_centre(bias_correction=True)
     assert corrected < plain / 2
