@@ -14,7 +14,7 @@ from pydantic import ValidationError
 
 from shockline import __version__, analyses
 from shockline.analyses.comparison import combine
-from shockline.analyses.result import Plan
+from shockline.analyses.result import Draws, Plan
 from shockline.errors import InputError, ShocklineError
 from shockline.interface.datasets import Dataset, Given, built_in, read_datasets, unknown_dataset
 from shockline.interface.documents import Json, SpecLike, document, is_comparison
@@ -28,6 +28,7 @@ from shockline.specs import Spec, parse_spec
 from shockline.specs.common import RunSpec
 from shockline.specs.comparison import ComparisonSpec
 from shockline.specs.validation import as_input_error
+from shockline.tables.table import Table
 
 _Seeded = TypeVar("_Seeded", bound=RunSpec)
 
@@ -104,7 +105,7 @@ def compare(
         members=[_member(name, results.get(name) or errors[name]) for name in specs],
         warnings=[Message.model_validate(one) for one in combined.warnings],
     )
-    result = ComparisonResult(record, combined.tables.__getitem__, results)
+    result = ComparisonResult(record, _InMemory(combined.tables), results)
     warn(result.warnings)
     return result
 
@@ -123,6 +124,16 @@ def demo_data(name: str) -> pd.DataFrame:
 def datasets_of(spec: Json) -> set[str]:
     """The names that a run or a comparison reads."""
     return (_comparison(spec) if is_comparison(spec) else parse_spec(spec)).datasets()
+
+
+@dataclass(frozen=True)
+class _InMemory:
+    tables: dict[str, pd.DataFrame]
+    draws: Draws | None = None
+    dated: Table | None = None
+
+    def table(self, name: str) -> pd.DataFrame:
+        return self.tables[name].reset_index(drop=True)
 
 
 @dataclass(frozen=True)
@@ -192,9 +203,7 @@ class _Job:
         )
         return Result(
             record,
-            lambda name: outcome.tables[name].reset_index(drop=True),
-            lambda: outcome.draws,
-            lambda: outcome.dated,
+            _InMemory(outcome.tables, outcome.draws, outcome.dated),
             {name: one.origin for name, one in datasets.items()},
         )
 

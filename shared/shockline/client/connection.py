@@ -29,7 +29,7 @@ DEFAULT_URL = "http://localhost:8000"
 _NO_QUERY: Query = {}
 _PAGE_SIZE = 1000
 _LONGEST_PAUSE_SECONDS = 120
-_BACK_OFF = tenacity.wait_exponential_jitter(0.5, 30, jitter=0.5)
+_BACK_OFF = tenacity.wait_exponential(0.5, max=30) + tenacity.wait_random(0, 0.5)
 _TEMPORARY = (502, 503, 504)
 _NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
 

@@ -2,6 +2,7 @@
 
 import math
 import time
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 import pandas as pd
@@ -49,25 +50,7 @@ def succeeded(connection: Connection, job: Job, progress: Watcher, timeout: floa
 
 
 def run_result(connection: Connection, run: Run) -> Result:
-    def draws() -> "Draws | None":
-        from shockline.store.blobs import unpack_draws
-
-        if "draws" not in run.tables:
-            return None
-        answer = connection.send("GET", f"{path_of(run)}/draws", {"format": "npz"})
-        return unpack_draws(answer.content)
-
-    def dated() -> Table | None:
-        if run.published_vintage is None:
-            return None
-        path, pinned = f"/v1/datasets/{run.spec['publish']}", {"vintage": run.published_vintage}
-        about = connection.model(Vintage, "GET", path, pinned)
-        frame = indexed(connection.frame(f"{path}/rows", pinned), about.frequency)
-        if isinstance(frame.index, pd.PeriodIndex):
-            frame.index = frame.index.to_timestamp().as_unit("us")
-        return Table(frame, about.frequency, about.timezone, about.metadata)
-
-    return Result(run, lambda name: connection.frame(f"{path_of(run)}/{name}"), draws, dated)
+    return Result(run, _OnServer(connection, run))
 
 
 def comparison_result(connection: Connection, comparison: Comparison) -> ComparisonResult:
@@ -76,8 +59,42 @@ def comparison_result(connection: Connection, comparison: Comparison) -> Compari
         for member in comparison.members
         if member.state == "succeeded"
     }
-    path = path_of(comparison)
-    return ComparisonResult(comparison, lambda name: connection.frame(f"{path}/{name}"), members)
+    return ComparisonResult(comparison, _OnServer(connection, comparison), members)
+
+
+class _OnServer:
+    """Each part is downloaded once, when first needed."""
+
+    def __init__(self, connection: Connection, job: Run | Comparison) -> None:
+        self._connection, self._job = connection, job
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    def table(self, name: str) -> pd.DataFrame:
+        if name not in self._tables:
+            self._tables[name] = self._connection.frame(f"{path_of(self._job)}/{name}")
+        return self._tables[name]
+
+    @cached_property
+    def draws(self) -> "Draws | None":
+        from shockline.store.blobs import unpack_draws
+
+        if not isinstance(self._job, Run) or "draws" not in self._job.tables:
+            return None
+        answer = self._connection.send("GET", f"{path_of(self._job)}/draws", {"format": "npz"})
+        with self._connection.understood():
+            return unpack_draws(answer.content)
+
+    @cached_property
+    def dated(self) -> Table | None:
+        run = self._job
+        if not isinstance(run, Run) or run.published_vintage is None:
+            return None
+        path, pinned = f"/v1/datasets/{run.spec['publish']}", {"vintage": run.published_vintage}
+        about = self._connection.model(Vintage, "GET", path, pinned)
+        frame = indexed(self._connection.frame(f"{path}/rows", pinned), about.frequency)
+        if isinstance(frame.index, pd.PeriodIndex):
+            frame.index = frame.index.to_timestamp().as_unit("us")
+        return Table(frame, about.frequency, about.timezone, about.metadata)
 
 
 def _failure(job: Run | Comparison) -> ShocklineError:

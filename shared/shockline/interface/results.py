@@ -1,10 +1,9 @@
 """The result of a run or a comparison, wherever it was computed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
-from functools import cache
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeVar
 
 import pandas as pd
 
@@ -28,12 +27,24 @@ _Record = TypeVar("_Record", Run, Comparison)
 _DRAWS = "draws"
 
 
+class Contents(Protocol):
+    """Where a result's numbers are: in this process, or on a server."""
+
+    def table(self, name: str) -> pd.DataFrame: ...
+
+    @property
+    def draws(self) -> "Draws | None": ...
+
+    @property
+    def dated(self) -> Table | None: ...
+
+
 class _Tables(ABC, Generic[_Record]):
     _record_file: str
 
-    def __init__(self, record: _Record, load: Callable[[str], pd.DataFrame]) -> None:
+    def __init__(self, record: _Record, contents: Contents) -> None:
         self.record: _Record = record
-        self._load = cache(load)
+        self._contents = contents
 
     @property
     @abstractmethod
@@ -95,7 +106,7 @@ class _Tables(ABC, Generic[_Record]):
                 f"This result has no table {name!r}. It has {', '.join(self.table_names)}.",
                 code="unknown_table",
             )
-        rows = self._load(name)
+        rows = self._contents.table(name)
         for column, wanted in {"shock": shock, "variable": variable}.items():
             if wanted is not None:
                 if column not in rows or not (chosen := rows[column] == wanted).any():
@@ -108,7 +119,7 @@ class _Tables(ABC, Generic[_Record]):
         return "Simulated data" if self.simulated else None
 
     def _saved(self) -> Iterator[tuple[str, pd.DataFrame]]:
-        return ((name, self._load(name)) for name in self.table_names)
+        return ((name, self._rows(name)) for name in self.table_names)
 
     @abstractmethod
     def _figures(self) -> Iterator[tuple[str, "Figure"]]: ...
@@ -128,16 +139,9 @@ class Result(_Tables[Run]):
 
     _record_file = "run.json"
 
-    def __init__(
-        self,
-        record: Run,
-        load: Callable[[str], pd.DataFrame],
-        draws: Callable[[], "Draws | None"],
-        dated: Callable[[], Table | None],
-        data: Json | None = None,
-    ) -> None:
-        super().__init__(record, load)
-        self._draws, self._dated, self._data = cache(draws), cache(dated), data
+    def __init__(self, record: Run, contents: Contents, origins: Json | None = None) -> None:
+        super().__init__(record, contents)
+        self._origins = origins
 
     @property
     def table_names(self) -> list[str]:
@@ -149,7 +153,7 @@ class Result(_Tables[Run]):
 
     def draws(self) -> "Draws":
         """The impulse responses draw by draw, as an array with the names along its axes."""
-        if (draws := self._draws()) is None:
+        if (draws := self._contents.draws) is None:
             raise NotFoundError("This run has no stored draws.", code="unknown_table")
         return draws
 
@@ -184,7 +188,7 @@ class Result(_Tables[Run]):
         return draw(rows, note=self._note)
 
     def _output(self) -> Table:
-        if (table := self._dated()) is None:
+        if (table := self._contents.dated) is None:
             raise NotFoundError(
                 "This run has no dated output. A server keeps it only for a spec with `publish`.",
                 code="no_output",
@@ -201,7 +205,7 @@ class Result(_Tables[Run]):
 
     def _saved(self) -> Iterator[tuple[str, pd.DataFrame]]:
         yield from super()._saved()
-        if dated := self._dated():
+        if dated := self._contents.dated:
             yield "output", dated.tidy()
 
     def _figures(self) -> Iterator[tuple[str, "Figure"]]:
@@ -210,11 +214,12 @@ class Result(_Tables[Run]):
     def _archives(self) -> Iterator[tuple[str, bytes]]:
         from shockline.store.blobs import pack_draws
 
-        if draws := self._draws():
+        if draws := self._contents.draws:
             yield _DRAWS, pack_draws(draws)
 
     def _document(self) -> Json:
-        return self.record.model_dump(mode="json") | ({"data": self._data} if self._data else {})
+        origins = {"data": self._origins} if self._origins else {}
+        return self.record.model_dump(mode="json") | origins
 
 
 class ComparisonResult(_Tables[Comparison]):
@@ -223,9 +228,9 @@ class ComparisonResult(_Tables[Comparison]):
     _record_file = "comparison.json"
 
     def __init__(
-        self, record: Comparison, load: Callable[[str], pd.DataFrame], members: Mapping[str, Result]
+        self, record: Comparison, contents: Contents, members: Mapping[str, Result]
     ) -> None:
-        super().__init__(record, load)
+        super().__init__(record, contents)
         self.members = dict(members)
 
     @property

@@ -222,6 +222,8 @@ def _rows(client: "Client", name: str, frequency: Any, vintage: int | None) -> "
     except NotFoundError as error:
         if error.code != "unknown_feed" or frequency:
             raise
+    if name not in {dataset.name for dataset in client.datasets()}:
+        raise NotFoundError(f"The server has no run, comparison, feed or dataset {name!r}.")
     return client.dataset(name, vintage=vintage)
 
 
