@@ -75,6 +75,8 @@ def test_the_first_stage_explains_the_indicator():
     assert result.diagnostics["first_stage"][0]["variable"] == "prices"
     result = run(columns, POINT, PROXY, normalize={"variable": "output"})
     assert result.diagnostics["first_stage"][0]["variable"] == "output"
+    sampler = {"type": "surprise_bvar", "surprises": ["d/x"], "draws": 20, "burn_in": 0}
+    assert run(columns, sampler, PROXY).diagnostics["first_stage"][0]["variable"] == "rate"
 
 
 @pytest.mark.parametrize("estimator", [POINT, {"type": "bvar", "draws": 50}])

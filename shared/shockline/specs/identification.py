@@ -39,7 +39,7 @@ class ProxyIdentification(Model):
     indicator: Label | None = Field(
         None,
         description="The variable whose residual the first stage explains. "
-        "Default: that of `normalize`, else the first.",
+        "Default: that of `normalize`, else the first of `variables`.",
     )
 
     @field_validator("shocks")

@@ -44,21 +44,31 @@ class Normalization(Model):
 
 
 class IrfSpec(RunSpec):
+    """Impulse responses, by an `estimator` crossed with an `identification`."""
+
     kind: Literal["irf"]
-    variables: list[Series] = Field(min_length=1, max_length=100)
-    exogenous: list[Series] = Field([], max_length=100)
+    variables: list[Series] = Field(
+        min_length=1,
+        max_length=100,
+        description="The series that respond, in the order that `cholesky` uses.",
+    )
+    exogenous: list[Series] = Field(
+        [], max_length=100, description="Regressors that enter at their current value."
+    )
     frequency: Literal["daily", "monthly", "quarterly", "annual"] | None = Field(
-        None, description="Default: that of the variables that have no `aggregate`, else monthly."
+        None, description="Default: the coarsest among variables with no `aggregate`, else monthly."
     )
     sample: ModelSample = ModelSample()
-    lags: int = Field(12, ge=0, le=120)
+    lags: int = Field(12, ge=0, le=120, description="In periods of the model.")
     horizon: int = Field(36, ge=0, le=600, description="The last horizon, counted from 0.")
     levels: list[Annotated[float, Field(ge=0.001, le=0.9999)]] = Field(
         [0.68, 0.9], max_length=9, description="The probability inside each band."
     )
     estimator: Estimator
     identification: Identification
-    normalize: Normalization | None = None
+    normalize: Normalization | None = Field(
+        None, description="Default: shocks of one standard deviation."
+    )
     history_draws: int | None = Field(
         None,
         ge=0,

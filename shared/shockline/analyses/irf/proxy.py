@@ -98,9 +98,10 @@ def place_instruments(
             "periods enter the model but not the identification."
         )
         warnings.append(Notice("instrument_gaps", message))
-    indicator = Scaling.of(spec, data).position or 0
-    if proxy.indicator:
-        indicator = data.position(proxy.indicator, "identification.indicator")
+    indicator = Scaling.of(spec, data).position
+    if proxy.indicator or indicator is None:
+        name = proxy.indicator or spec.variables[0].label
+        indicator = data.position(name, "identification.indicator")
     shocks = tuple(shock.name for shock in proxy.shocks)
     return Instruments(shocks, names, values[rows], rows, indicator, tuple(warnings))
 
