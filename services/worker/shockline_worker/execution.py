@@ -38,7 +38,7 @@ def execute_next(service: Service, which: ColumnElement[bool]) -> bool:
             claim = queue.claim(session, which, worker_name(), service.settings.lease_seconds)
         if claim is None:
             return False
-        with structlog.contextvars.bound_contextvars(run_id=claim.run_id):
+        with structlog.contextvars.bound_contextvars(run_id=claim.run_id, pid=os.getpid()):
             _execute(service, claim)
     except UNAVAILABLE as error:
         # Whatever was claimed goes back to the queue when its lease runs out.

@@ -47,7 +47,13 @@ def add_rows(
     for option, value in own.items():
         if getattr(options, option) not in (None, value):
             raise InputError(f"Rows take the dataset's {option}, which is {value}.", field=option)
-    rows = read_table(content, options.model_copy(update=own), service.settings.read_limits)
+    options, limits = options.model_copy(update=own), service.settings.read_limits
+    rows = read_table(content, options, limits)
+    # In so few rows, a text column may hold nothing but digits.
+    text = [column["name"] for column in summary["columns"] if column["type"] == "text"]
+    if misread := list(rows.frame.select_dtypes("number").columns.intersection(text)):
+        as_text = {"text_columns": [*options.text_columns, *misread]}
+        rows = read_table(content, options.model_copy(update=as_text), limits)
     return _edit(service, name, lambda table: merge_rows(table, rows, mode, name))
 
 

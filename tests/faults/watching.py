@@ -1,0 +1,81 @@
+"""Following a run through a deployment, and judging how it ended."""
+
+import json
+from functools import cache
+
+import psutil
+
+from shockline.demo import demo_tables
+from tests.support.demo import sampler
+from tests.support.processes import eventually
+from tests.support.running import run_spec
+
+# Long enough to be caught in the act, and one that ends only when it is stopped.
+BRIEF, ENDLESS = sampler(30_000), sampler(1_000_000)
+
+
+def submit(deployment, spec):
+    answer = deployment.http.post("/v1/runs", json=spec)
+    assert answer.status_code == 202, answer.text
+    return answer.json()["id"]
+
+
+def look(deployment, run_id, wait=0):
+    return deployment.http.get(f"/v1/runs/{run_id}", params={"wait": wait}).json()
+
+
+def logged(deployment, run_id, event):
+    """The process behind each time that `event` was logged for the run."""
+    lines = [line for one in deployment.processes for line in one.output.splitlines(True)]
+    entries = [json.loads(line) for line in lines if run_id in line and line.endswith("}\n")]
+    found = sorted((e for e in entries if e["event"] == event), key=lambda e: e["timestamp"])
+    return [entry.get("pid") for entry in found]
+
+
+def executing(deployment, run_id, attempt=1):
+    """The process, one of the deployment's own, that is well into this attempt."""
+    eventually(lambda: len(logged(deployment, run_id, "run_started")) >= attempt)
+    eventually(lambda: look(deployment, run_id)["progress"] > 0)
+    return psutil.Process(logged(deployment, run_id, "run_started")[attempt - 1])
+
+
+@cache
+def _undisturbed(spec):
+    return run_spec(json.loads(spec), **demo_tables()).tables
+
+
+def assert_ended_once_and_whole(deployment, run_id, spec):
+    """It succeeded, with the numbers of an undisturbed run, and published a single vintage."""
+    run = look(deployment, run_id, wait=150)
+    assert run["state"] == "succeeded", run
+    expected = _undisturbed(json.dumps(spec | {"publish": None}))
+    assert set(run["tables"]) - {"draws"} == set(expected)
+    for name, table in expected.items():
+        served = deployment.http.get(f"/v1/runs/{run_id}/{name}").json()
+        assert served["total"] == len(table)
+        if "estimate" in table:
+            assert [row["estimate"] for row in served["rows"]] == table.estimate.tolist()
+    assert len(logged(deployment, run_id, "run_succeeded")) <= 1
+    if feed := spec.get("publish"):
+        vintages = deployment.http.get(f"/v1/shocks/{feed}/vintages").json()["items"]
+        assert [vintage["run"] for vintage in vintages] == [run_id]
+    return run
+
+
+def assert_a_poison_run_fails_with_a_reason(deployment):
+    run_id = submit(deployment, ENDLESS)
+    for attempt in (1, 2, 3):
+        executing(deployment, run_id, attempt).kill()
+    run = look(deployment, run_id, wait=150)
+    assert (run["state"], run["error"]["code"], run["attempts"]) == ("failed", "worker_lost", 3)
+    assert run["tables"] == []
+
+
+def assert_cancelling_stops_a_sampler(deployment):
+    run_id = submit(deployment, ENDLESS | {"publish": "never"})
+    process = executing(deployment, run_id)
+    assert deployment.http.post(f"/v1/runs/{run_id}/cancel").json()["state"] == "cancelled"
+    eventually(lambda: logged(deployment, run_id, "run_abandoned"))
+    assert process.is_running()
+    assert look(deployment, run_id)["tables"] == []
+    assert deployment.http.get("/v1/shocks/never").status_code == 404
