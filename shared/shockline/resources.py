@@ -10,6 +10,7 @@ from shockline.tables.periods import Frequency
 RunState = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 ACTIVE: tuple[RunState, ...] = ("queued", "running")
 Item = TypeVar("Item")
+_CATEGORY = "The broad kind of an error, such as invalid_input or estimation_failed."
 
 
 class _Resource(BaseModel):
@@ -30,6 +31,7 @@ class Message(_Resource):
     code: str
     message: str
     field: str | None = None
+    category: str | None = Field(None, description=_CATEGORY)
 
 
 class Problem(_Resource):
@@ -41,6 +43,7 @@ class Problem(_Resource):
     detail: str
     code: str
     field: str | None = None
+    category: str | None = Field(None, description=_CATEGORY)
 
 
 class Column(_Resource):

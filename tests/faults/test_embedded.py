@@ -58,9 +58,9 @@ def test_a_second_server_on_one_home_is_refused(server):
 
 
 def test_a_deadline_inside_a_sampler(tmp_path):
-    with embedded(tmp_path, run_deadline_seconds=4) as server:
+    with embedded(tmp_path, run_deadline_seconds=2) as server:
         run_id = submit(server, ENDLESS)
         run = look(server, run_id, wait=150)
         assert (run["state"], run["error"]["code"]) == ("failed", "deadline_exceeded")
-        assert eventually(lambda: logged(server, run_id, "run_abandoned"))
-        assert_ended_once_and_whole(server, submit(server, QUICK_IRF), QUICK_IRF)
+        (pid,) = eventually(lambda: logged(server, run_id, "run_abandoned"))
+        assert not has_ended(psutil.Process(pid))

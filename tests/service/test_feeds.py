@@ -161,7 +161,7 @@ def test_a_feed_update_does_not_queue_behind_other_runs(api):
     waiting = api.submit(QUICK_IRF)
     api.upload("e", events_csv())
     api.submit(decompose("e", publish="ours"))
-    assert execute_next(api.service, queue.in_lanes([queue.FEED_LANE]))
+    assert execute_next(api.service, queue.served_by(queue.FEED_LANE))
     assert api.get(f"/v1/runs/{waiting['id']}").json()["state"] == "queued"
     assert api.get("/v1/shocks/ours").json()["vintage"] == 1
 

@@ -130,7 +130,7 @@ def test_a_crash_fails_the_run_without_showing_internals(api, monkeypatch):
 
 def test_only_the_current_claim_may_write(any_api):
     run, database = any_api.submit(DECOMPOSE), any_api.service.database
-    every_lane = queue.in_lanes(queue.LANES)
+    every_lane = queue.served_by(queue.RUN_LANE)
     with database.write() as session:
         stale = queue.claim(session, every_lane, "slow", lease_seconds=-1)
         assert queue.claim(session, every_lane, "other", 60) is None

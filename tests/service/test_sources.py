@@ -90,6 +90,7 @@ def test_every_source_is_downloaded_and_the_feeds_follow(make_api, publisher):
         for f in ("us", "us_usmpd")
     )
     both = us.merge(usmpd, on="date")
+    assert both.set_index("date").missing_surprise_y[["2008-01", "2020-03"]].tolist() == [1, 1]
     assert both.mp_x.corr(both.mp_y) > 0.95
 
 

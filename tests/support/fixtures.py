@@ -28,7 +28,7 @@ class Api(TestClient):
     def settle(self):
         """Fire schedules and execute runs until nothing is left to do."""
         fire_due(self.service)
-        while execute_next(self.service, queue.in_lanes(queue.LANES)):
+        while execute_next(self.service, queue.served_by(queue.RUN_LANE)):
             fire_due(self.service)
         # Work done behind the app's back: any API request ends its memory of the feeds.
         self.get("/v1/templates?limit=1")

@@ -13,10 +13,10 @@ ShockFigure = Literal["shocks", "scatter"]
 
 
 def shock_figure(shocks: pd.DataFrame, figure: ShockFigure, note: str | None) -> "Figure":
-    from shockline import plots
+    from shockline.plots import plot_scatter, plot_shocks
 
     if figure == "shocks":
-        return plots.plot_shocks(shocks, note=note)
+        return plot_shocks(shocks, note=note)
     if not {"rate", "stock"} <= set(shocks.columns):
         raise InputError("The scatter needs the shocks of a decompose run.", field="figure")
-    return plots.plot_scatter(shocks, note=note)
+    return plot_scatter(shocks, note=note)

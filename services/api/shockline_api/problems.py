@@ -33,10 +33,17 @@ def problem(
     detail: str,
     field: str | None = None,
     headers: Mapping[str, str] | None = None,
+    category: str | None = None,
 ) -> Response:
     title = HTTPStatus(status).phrase
     body = Problem(
-        type="about:blank", title=title, status=status, detail=detail, code=code, field=field
+        type="about:blank",
+        title=title,
+        status=status,
+        detail=detail,
+        code=code,
+        field=field,
+        category=category,
     )
     return Response(body.model_dump_json(), status, headers, MEDIA_TYPE)
 
@@ -51,7 +58,7 @@ def handle_errors(app: FastAPI) -> None:
     async def refused(request: Request, error: errors.ShocklineError) -> Response:
         status = _STATUS.get(type(error), 422)
         headers = _RETRY_SOON if status == 429 else None
-        return problem(status, error.code, error.message, error.field, headers)
+        return problem(status, error.code, error.message, error.field, headers, error.default_code)
 
     @app.exception_handler(RequestValidationError)
     async def invalid(request: Request, error: RequestValidationError) -> Response:

@@ -17,7 +17,7 @@ from shockline_worker.execution import execute_next
 
 _PRUNE_SECONDS = 3600
 
-# Given the queued runs in each lane, makes sure that as many wake-ups are on their way.
+# Given the runs that each lane could take, makes sure that as many wake-ups are on their way.
 Resend = Callable[[Mapping[str, int]], None]
 
 log = structlog.get_logger()
@@ -75,5 +75,5 @@ def _sweep(service: Service, resend: Resend) -> None:
         queued = queue.depth(session)
     for run_id in lost:
         log.warning("lease_expired", run_id=run_id)
-    resend(queued)
+    resend(queued | {queue.RUN_LANE: sum(queued.values())})
     mark_alive(service.settings)

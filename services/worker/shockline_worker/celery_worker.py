@@ -62,7 +62,7 @@ def _serve(settings: Settings, lane: str) -> None:
         return Service(settings, Database(settings))
 
     def execute(lane: str) -> None:
-        execute_next(service(), queue.in_lanes([lane]))
+        execute_next(service(), queue.served_by(lane))
 
     app.task(name=TASK)(execute)
     # With a receiver here, Celery leaves our logging alone.

@@ -113,5 +113,5 @@ def _work(settings: Settings, lane: str, bell: Semaphore) -> None:
         os.nice(5)
     service = Service(settings, Database(settings))
     while True:
-        if not execute_next(service, queue.in_lanes([lane])):
+        if not execute_next(service, queue.served_by(lane)):
             bell.acquire(timeout=settings.tick_seconds)

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.inputs import Inputs, blame, selected
+from shockline.analyses.inputs import Inputs, blame, excluded, selected
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
 from shockline.analyses.shock_tables import MISSING_FLAG, at_frequency
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Progress
 from shockline.methods.events.decomposition import Estimates, Shocks, estimate, split
+from shockline.specs.common import Sample
 from shockline.specs.decompose import FEWEST_EVENTS, DecomposeSpec
 from shockline.tables.periods import name_dates
 from shockline.tables.table import Table
@@ -67,6 +68,8 @@ def _surprises(spec: DecomposeSpec, table: Table) -> tuple[pd.DataFrame, "pd.Ser
     for field, name in (fields | {"stock": spec.stock}).items():
         with blame(field):
             columns[field] = table.numbers(name, spec.dataset)[rows]
+    unreal = excluded(table.dates[rows], table.frequency, Sample(exclude=spec.stock_missing))
+    columns["stock"] = columns["stock"].mask(unreal)
     *rate_columns, stock = columns.values()
     rates = pd.DataFrame(np.column_stack(rate_columns), stock.index, [c.name for c in rate_columns])
     complete = int((rates.notna().any(axis=1).to_numpy() & stock.notna().to_numpy()).sum())

@@ -12,6 +12,8 @@ from shockline.tables.periods import Frequency
 from shockline.templates import templates
 
 _US_COLUMNS = ("MP1", "FF4", "ED2", "ED3", "ED4", "SP500")
+# Announcements outside stock market hours. USMPD has a return for them, twice exactly 0.
+_US_MARKET_CLOSED = ["2001-09-17", "2008-01-22", "2008-10-08", "2020-03-15"]
 _NEW_YORK = "America/New_York"
 _UNSTATED = "None stated with the data; see the publisher's terms"
 
@@ -127,16 +129,16 @@ def polled(settings: Settings) -> list[Publisher]:
 
 
 def built_in_feeds(settings: Settings) -> dict[str, Spec]:
-    made_from = {
-        "us": ("fed_shocks", "fomc_jk"),
-        "us_usmpd": ("fed_shocks", "usmpd"),
-        "ea": ("ecb_shocks", "ea_mpd"),
+    made_from: dict[str, tuple[str, dict[str, object]]] = {
+        "us": ("fed_shocks", {"dataset": "fomc_jk"}),
+        "us_usmpd": ("fed_shocks", {"dataset": "usmpd", "stock_missing": _US_MARKET_CLOSED}),
+        "ea": ("ecb_shocks", {"dataset": "ea_mpd"}),
     }
     if settings.demo:
-        made_from["demo"] = ("demo_decompose", "demo_events")
+        made_from["demo"] = ("demo_decompose", {})
     return {
-        feed: parse_spec(templates()[template].spec | {"dataset": dataset, "publish": feed})
-        for feed, (template, dataset) in made_from.items()
+        feed: parse_spec(templates()[template].spec | changes | {"publish": feed})
+        for feed, (template, changes) in made_from.items()
     }
 
 

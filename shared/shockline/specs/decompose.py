@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from shockline.specs.common import Label, Name, RunSpec, Sample
+from shockline.specs.common import Date, DateRange, Label, Name, RunSpec, Sample
 
 FEWEST_EVENTS = 10
 
@@ -22,6 +22,9 @@ class DecomposeSpec(RunSpec):
         0.5, gt=0, lt=1, description="Where among the admissible rotations; 0.5 is the median."
     )
     sample: Sample = Sample()
+    stock_missing: list[Date | DateRange] = Field(
+        [], max_length=1000, description="Events whose stock surprise is not a real one."
+    )
     real_time_min_events: int = Field(
         40,
         ge=FEWEST_EVENTS,

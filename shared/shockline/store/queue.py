@@ -39,7 +39,12 @@ class Outcome:
 
 
 def error_of(error: ShocklineError) -> Json:
-    return {"code": error.code, "message": error.message, "field": error.field}
+    return {
+        "code": error.code,
+        "message": error.message,
+        "field": error.field,
+        "category": error.default_code,
+    }
 
 
 def claim(
@@ -74,8 +79,9 @@ def claim(
     return Claim(run_id, token) if run_id else None
 
 
-def in_lanes(lanes: Sequence[str]) -> ColumnElement[bool]:
-    return RunRow.lane.in_(lanes)
+def served_by(lane: str) -> ColumnElement[bool]:
+    """Idle run workers help with feeds, so one stuck feed worker cannot stop them all."""
+    return RunRow.lane.in_(LANES if lane == RUN_LANE else [lane])
 
 
 def renew(session: Session, held: Claim, progress: float, lease_seconds: float) -> bool:

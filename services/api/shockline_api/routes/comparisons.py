@@ -88,10 +88,10 @@ def delete_comparison(comparison_id: IdInPath, service: TheService) -> None:
 
 
 @router.get("/{comparison_id}/plot", **FIGURE_ROUTE)
-def plot_comparison(
+def get_comparison_plot(
     comparison_id: IdInPath, query: Annotated[ComparisonFigureQuery, Query()], service: TheService
 ) -> Response:
-    from shockline import plots
+    from shockline.plots import plot_comparison
 
     download, irf, members = _table(service, comparison_id, "irf", query)
     units = {
@@ -99,7 +99,7 @@ def plot_comparison(
     }
     frequencies = {run.sample.frequency for run in members if run.sample}
     frequency = frequencies.pop() if len(frequencies) == 1 else None
-    figure = plots.plot_comparison(irf, units=units, frequency=frequency, note=download.note)
+    figure = plot_comparison(irf, units=units, frequency=frequency, note=download.note)
     return download.figure(figure, query.format)
 
 

@@ -161,7 +161,7 @@ def get_feed_provenance(
 
 
 @router.get("/{feed}/plot", **FIGURE_ROUTE)
-def plot_feed(
+def get_feed_plot(
     feed: NameInPath,
     query: Annotated[FeedFigureQuery, Query()],
     service: TheService,

@@ -80,7 +80,7 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
             )
         return download.page(_tidy_draws(draws, rows), rows, draws.values.size, format)
 
-    @router.get("/plot", name=f"plot_{noun}", **FIGURE_ROUTE)
+    @router.get("/plot", name=f"get_{noun}_plot", **FIGURE_ROUTE)
     def plot(
         run: Annotated[RunRow, Depends(find_run)],
         query: Annotated[RunFigureQuery, Query()],
