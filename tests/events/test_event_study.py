@@ -41,16 +41,15 @@ def test_the_closed_forms_match_the_acceptance_case():
     assert set(warned(result)) == {"correlated_noise"}
 
 
-def test_labour_releases_carry_news_for_the_one_year_yield():
+def test_with_one_asset_and_separate_events_the_likelihood_gives_the_two_step_loadings():
     days = real_table("release_days.csv")
+    days = replace(days, frame=days.frame.query("labour + fomc < 2"))
     events = [{"name": name, "flag": f"w/{name}"} for name in ("labour", "fomc")]
     result = run_spec(study(["dgs1_change"], events=events), w=days)
-    variances = (
-        (days.frame["dgs1_change"] ** 2).groupby([days.frame["labour"], days.frame["fomc"]]).mean()
-    )
-    expected = np.sqrt(variances[[(1, 0), (0, 1)]].to_numpy() - variances[0, 0])
-    np.testing.assert_allclose(estimates(result, "two_step", "latent"), expected)
-    np.testing.assert_allclose(estimates(result, "latent_factor", "latent"), expected, rtol=0.1)
+    for column, tolerance in [("estimate", 1e-5), ("std_error", 0.01)]:
+        expected = estimates(result, "two_step", "latent", column)
+        found = estimates(result, "latent_factor", "latent", column)
+        np.testing.assert_allclose(found, expected, rtol=tolerance)
     assert estimates(result, "two_step", "latent", "t_statistic")[0] > 5
 
 
