@@ -249,7 +249,7 @@ def _check_length(spec: IrfSpec, periods: int, needed: int) -> None:
     if periods < needed:
         raise InputError(
             f"The sample is too short: {max(periods, 0)} observations are left after {spec.lags} "
-            f"initial lags and any exclusions, and this model needs {needed}. Lengthen the "
+            f"initial lags and any exclusions, and at least {needed} are needed. Lengthen the "
             "sample, or use fewer lags or variables.",
             code="too_few_observations",
             field="sample",
@@ -259,11 +259,10 @@ def _check_length(spec: IrfSpec, periods: int, needed: int) -> None:
 def _check_system(spec: IrfSpec, data: ModelData, fields: list[str]) -> None:
     """Least squares needs more periods than regressors, all independent; a prior does not."""
     size, periods, others = len(data.names), int(data.usable.sum()), len(data.exogenous_names)
-    lags = spec.lags if spec.estimator.type in ("var", "lp") else min(spec.lags, 1)
+    least_squares = spec.estimator.type in ("var", "lp")
+    lags = spec.lags if least_squares else min(spec.lags, 1)
     width = size * (lags + 1) + others + 1
-    _check_length(
-        spec, periods, width if spec.estimator.type in ("var", "lp") else size + others + 3
-    )
+    _check_length(spec, periods, width if least_squares else size + others + 3)
     if spec.horizon >= periods:
         raise InputError(
             f"A horizon of {spec.horizon} is too long for a sample of {periods} observations. "
@@ -271,10 +270,16 @@ def _check_system(spec: IrfSpec, data: ModelData, fields: list[str]) -> None:
             code="horizon_too_long",
             field="horizon",
         )
-    rows = spec.lags + np.flatnonzero(data.usable)
+    _check_collinearity(data, lags if periods * width**2 < _QUICK_CHECK else 1, fields)
+
+
+def _check_collinearity(data: ModelData, lags: int, fields: list[str]) -> None:
+    """Current values first, so that the message names the simplest relation."""
+    rows, size = data.lags + np.flatnonzero(data.usable), len(data.names)
     check_independent(data.values[rows], data.names, fields[:size])
+    # Skipping the rows with holes could make a dummy look constant, so skip those series.
     whole = np.flatnonzero(~np.isnan(data.values[data.included]).any(axis=0))
-    for depth in (0, lags if periods * width**2 < _QUICK_CHECK else 1):
+    for depth in (0, lags):
         terms = [(lag, at) for lag in range(depth + 1) for at in whole]
         columns = [data.values[rows - lag, at] for lag, at in terms]
         names = [f"lag {lag} of {data.names[at]}" if lag else data.names[at] for lag, at in terms]
