@@ -73,10 +73,12 @@ class _Sampler:
         options = estimator.model_dump(include=_PRIOR_OPTIONS)
         prior = litterman_prior(model, data.stationary, **options)
         sampled_at = 0.75 if estimator.marginal_density else 0.95
+        # Streams of their own, so that asking for the density changes no other number.
+        for_chains, for_density = rng.spawn(2)
         sampled = sample_posterior(
             model,
             prior,
-            rng,
+            for_chains,
             draws=self._draws_a_chain,
             burn_in=estimator.burn_in,
             thin=estimator.thin,
@@ -86,9 +88,8 @@ class _Sampler:
         diagnostics: dict[str, float] = {"sweeps": self._sweeps}
         warnings = []
         if estimator.marginal_density:
-            # Its own stream, so that asking for it changes no other number of the run.
             density = marginal_density(
-                model, prior, sampled, rng.spawn(1)[0], stage(progress, sampled_at, 0.95)
+                model, prior, sampled, for_density, stage(progress, sampled_at, 0.95)
             )
             diagnostics["log_marginal_likelihood"] = density.log_density
             diagnostics["log_marginal_likelihood_se"] = density.standard_error
@@ -96,9 +97,9 @@ class _Sampler:
                 warnings.append(_imprecise_density(density.standard_error))
 
         draws = model.in_data_units(sampled.coefficients, sampled.precision, sampled.deviations)
-        mixing = convergence(
-            self._watched(draws, model.drawn), estimator.chains, stage(progress, 0.95, 1)
-        )
+        watched = self._watched(draws, stage(progress, 0.95, 0.97))
+        watched |= self._watched_values(draws, model.drawn)
+        mixing = convergence(watched, estimator.chains, stage(progress, 0.97, 1))
         draws = draws.take(slice(estimator.draws))
         tables = {"convergence": mixing.table}
         if draws.imputed is not None and model.drawn.any():
@@ -107,13 +108,13 @@ class _Sampler:
             draws, diagnostics | mixing.diagnostics, (*mixing.warnings, *warnings), tables
         )
 
-    def _watched(self, draws: VarDraws, drawn: Mask) -> dict[str, Floats]:
+    def _watched(self, draws: VarDraws, progress: Progress) -> dict[str, Floats]:
         """What the results rest on, before an identification adds noise that hides slow mixing."""
         names, surprises, lags = self.data.names, len(self.estimator.surprises), self.data.lags
         horizon = max(self.spec.horizon, 1)
         impact = cholesky_impact(draws.covariance, list(range(surprises)))
         last = np.empty_like(impact)
-        for chunk in chunks(len(impact), impact[0].size * horizon):
+        for chunk in chunks(len(impact), impact[0].size * horizon, progress):
             paths = impulse_responses(draws.coefficients[chunk], impact[chunk], lags, horizon)
             last[chunk] = paths[..., -1].mT
 
@@ -126,16 +127,20 @@ class _Sampler:
                 watched[f"{response} on impact"] = impact[:, index, shock]
                 if index >= surprises:
                     watched[f"{response} at horizon {horizon}"] = last[:, index, shock]
-        if draws.imputed is not None:
-            missing = np.isnan(self.data.values)
-            periods, columns = np.nonzero(missing)
-            cells = np.flatnonzero(drawn[missing] & (columns >= surprises))[::-1]
-            dates = format_dates(self.data.dates[periods], self.data.frequency)
-            for cell in cells[evenly_spaced(len(cells), _MOST_IMPUTED_WATCHED)]:
-                watched[f"value of {names[columns[cell]]} in {dates[cell]}"] = draws.imputed[
-                    :, cell
-                ]
         return watched
+
+    def _watched_values(self, draws: VarDraws, drawn: Mask) -> dict[str, Floats]:
+        """A few imputed values of the variables, the last among them: it mixes most slowly."""
+        if draws.imputed is None:
+            return {}
+        missing = np.isnan(self.data.values)
+        periods, columns = np.nonzero(missing)
+        cells = np.flatnonzero(drawn[missing] & (columns >= len(self.estimator.surprises)))[::-1]
+        dates = format_dates(self.data.dates[periods], self.data.frequency)
+        return {
+            f"value of {self.data.names[columns[cell]]} in {dates[cell]}": draws.imputed[:, cell]
+            for cell in cells[evenly_spaced(len(cells), _MOST_IMPUTED_WATCHED)]
+        }
 
     def cost(self) -> Cost:
         data, count = self.data, self.estimator.draws
@@ -150,7 +155,7 @@ class _Sampler:
         if self.estimator.marginal_density:
             seconds += count * (sweep + 3e-10 * (periods + 2 * width) * width * size)
         moving = float(drawn.any(axis=0).sum() * (data.lags + 1))
-        kept = count * (size * (2 * width + 3 * size) + 4.0 * missing.sum())
+        kept = count * (size * 3 * (width + size) + 4.0 * missing.sum())
         workspace = 10 * (periods + width) * width + 10 * drawn.sum() * moving
         return Cost(seconds, 8.0 * (kept + workspace + 3 * equations * moving * width))
 

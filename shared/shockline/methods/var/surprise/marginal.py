@@ -51,7 +51,9 @@ def marginal_density(
     root = np.linalg.cholesky(trust * covariance + (1 - trust) * np.diag(np.diag(covariance)))
     middle = shapes[:half].mean(axis=0)
     whitened = solve_triangular(root, (shapes[half:] - middle).T, lower=True).T
-    centre, spread = (scores[:half].mean(0), scores[:half].std(0)) if model.drawn.any() else (0, 1)
+    quarters = np.array_split(scores[:half], 2)
+    centre = _shrunk(*(part.mean(axis=0) for part in quarters))
+    spread = np.exp(_shrunk(*(np.log(part.std(axis=0, ddof=1)) for part in quarters)))
 
     def log_ratio(white: Floats, score: Floats) -> Floats:
         proposal = _log_normal(white) + _log_normal(score, centre, spread)
@@ -119,6 +121,13 @@ class _Posterior:
         variances = 1 / (1 + lengths**2 * strengths[:, :, None])
         signal = turn.mT @ precision[:, macro] @ self._regression.at_guess.explained
         return variances * lengths * signal, np.sqrt(variances), turn
+
+
+def _shrunk(first: Floats, second: Floats) -> Floats:
+    """The mean of two noisy estimates of the same numbers, pulled to 0 as far as they disagree."""
+    mean = (first + second) / 2
+    shrunk: Floats = mean * np.clip(np.vdot(first, second) / np.vdot(mean, mean), 0, 1)
+    return shrunk
 
 
 def _shapes_of(precision: Floats) -> Floats:
