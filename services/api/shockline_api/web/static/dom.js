@@ -60,6 +60,12 @@ export function facts(pairs, kind = "facts") {
   return h("dl", { class: kind }, items);
 }
 
+/** Takes the focus to something that has just appeared. */
+export function goTo(element) {
+  element.tabIndex = -1;
+  element.focus();
+}
+
 /** Says something to a screen reader. */
 export function announce(text) {
   document.getElementById("announcer").textContent = text;

@@ -1,7 +1,9 @@
 // Numbers, dates and names as people write them.
 
 const MONTHS =
-  "January February March April May June July August September October November December".split(" ");
+  "January February March April May June July August September October November December".split(
+    " ",
+  );
 const SECONDS = { year: 31_557_600, month: 2_629_800, day: 86_400, hour: 3600, minute: 60 };
 
 function withMinus(text) {
@@ -27,8 +29,7 @@ export function count(amount, noun) {
 
 /** A date of the data. Its time is a wall clock elsewhere, so it never passes through Date. */
 export function date(iso) {
-  const [, year, month, day, time] =
-    /^(\d{4})-(\d\d)(?:-(\d\d)(?:T(\d\d:\d\d))?)?/.exec(iso) ?? [];
+  const [, year, month, day, time] = /^(\d{4})-(\d\d)(?:-(\d\d)(?:T(\d\d:\d\d))?)?/.exec(iso) ?? [];
   if (!year) return iso.replace("-", " ");
   const words = [day && Number(day), MONTHS[month - 1], year].filter(Boolean).join(" ");
   return time && time !== "00:00" ? `${words}, ${time}` : words;

@@ -20,12 +20,16 @@ const OPTIONS = {
   day_first: { label: "Order of day and month", choices: DAY_ORDERS },
   frequency: { label: "Frequency", choices: ["event", "daily", "monthly", "quarterly", "annual"] },
   timezone: { label: "Time zone", hint: "Of event times, such as America/New_York." },
-  missing: { label: "Marks for missing", hint: "Such as -999; n.a.", list: true },
+  missing: {
+    label: "Marks for missing",
+    hint: "Such as -999. Separate several with ;",
+    list: true,
+  },
   decimal: { label: "Decimal mark", choices: DECIMAL_MARKS },
   delimiter: { label: "Delimiter", choices: ["comma", "semicolon", "tab", "pipe", "whitespace"] },
   encoding: { label: "Encoding", hint: "If not Unicode, such as cp1251." },
   header_row: { label: "Header row", hint: "Counted from 1." },
-  text_columns: { label: "Columns to keep as text", hint: "Such as id; code", list: true },
+  text_columns: { label: "Columns to keep as text", hint: "Separate several with ;", list: true },
   credit: { label: "Credit", hint: "Shown by feeds built on it." },
   licence: { label: "Licence" },
 };
@@ -38,12 +42,25 @@ export function uploadForm({ name, options = {}, existing = () => false, onUploa
   const file = h("input", { type: "file", required: true });
   const naming = name ? null : nameField(file, existing);
   const controls = new Map(
-    Object.entries(OPTIONS).map(([option, { choices }]) => {
-      const value = [options[option] ?? []].flat().join("; ");
-      const control = choices ? select([["", "Detect"], ...choices], value) : h("input", { value });
-      return [option, control];
-    }),
+    Object.entries(OPTIONS).map(([option, { choices }]) => [
+      option,
+      choices ? select([["", "Detect"], ...choices]) : h("input"),
+    ]),
   );
+  const preset = () => {
+    for (const [option, control] of controls) {
+      control.value = [options[option] ?? []].flat().join("; ");
+      control.ariaInvalid = null;
+    }
+  };
+  // What was settled for one file, such as the order of day and month, could misread the next.
+  let previous = null;
+  file.addEventListener("change", () => {
+    if (previous && file.files[0]?.name !== previous) preset();
+    previous = file.files[0]?.name;
+    fill(outlet);
+  });
+  preset();
   const outlet = h("div");
 
   const upload = guarded(outlet, async () => {
@@ -91,7 +108,7 @@ function nameField(file, existing) {
   const explain = () => {
     hint.textContent = existing(input.value)
       ? "This name is in use. The file becomes its next vintage, and earlier ones are kept."
-      : "Letters, digits, _ . and -, without spaces.";
+      : "Letters, digits, dots, dashes and underscores.";
   };
   file.addEventListener("change", () => {
     if (input.value !== suggested || !file.files.length) return;
@@ -118,7 +135,11 @@ function question(problem, control) {
     "error",
     h("p", {}, prose(problem.message)),
     sheets.length > 0 &&
-      h("div", { class: "row" }, sheets.map((sheet) => button(sheet, choose(sheet)))),
+      h(
+        "div",
+        { class: "row" },
+        sheets.map((sheet) => button(sheet, choose(sheet))),
+      ),
     h("p", {}, `Set “${OPTIONS[problem.field].label}” below, then upload again.`),
   );
 }

@@ -1,7 +1,7 @@
 // The list of datasets with the upload form, and one dataset.
 
 import { get, getAll } from "../api.js";
-import { card, fill, h, heading, link } from "../dom.js";
+import { card, fill, goTo, h, heading, link } from "../dom.js";
 import * as format from "../format.js";
 import { downloads } from "../parts/files.js";
 import { badge, notice, simulatedBadge } from "../parts/notices.js";
@@ -40,8 +40,7 @@ export async function datasetsView() {
     const check = "If anything below is wrong, say how to read the file and upload it again. ";
     const next = notice("good", stored, check, link("#/new", "Use it in a run"));
     fill(account, card("How the file was understood", next, understood(dataset)));
-    account.firstChild.tabIndex = -1;
-    account.firstChild.focus();
+    goTo(account.firstChild);
     return refresh();
   };
   const existing = (name) => datasets?.some((dataset) => dataset.name === name);

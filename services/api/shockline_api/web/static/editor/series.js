@@ -30,7 +30,9 @@ export function seriesFields(draft) {
         holder.dataset = name;
         draft.changed();
       };
-      const control = select(draft.datasetChoices(), value, choose, { "data-path": path.join(".") });
+      const control = select(draft.datasetChoices(), value, choose, {
+        "data-path": path.join("."),
+      });
       return h("div", { class: "grid" }, field(`Dataset${owner}`, control));
     }
     const noun = specs.SERIES_FIELDS.get(key);
@@ -88,7 +90,10 @@ function seriesList(draft, { value: list, path }, noun, owner) {
 function unusedSeries(draft, list) {
   const used = [...specs.variablesOf(specs.baseOf(draft.spec)), ...list.filter(specs.isSeries)];
   const taken = used.flatMap((series) => [specs.labelOf(series), specs.partsOf(series)[1]]);
-  const datasets = [...used.map((one) => specs.partsOf(one)[0]).reverse(), ...draft.datasets.keys()];
+  const datasets = [
+    ...used.map((one) => specs.partsOf(one)[0]).reverse(),
+    ...draft.datasets.keys(),
+  ];
   for (const dataset of datasets) {
     const column = draft.numericColumns(dataset).find((name) => !taken.includes(name));
     if (column) return `${dataset}/${column}`;
@@ -132,7 +137,10 @@ function seriesRow(draft, place, title, actions = []) {
   const meant = draft.columnMeant(firstDataset, firstColumn) ?? firstColumn;
   const column = select(draft.numericColumns(firstDataset), meant, chooseColumn);
   const name = h("input", { value: start.name, placeholder: firstColumn, onchange: rename });
-  const unit = h("input", { value: start.unit, onchange: () => change({ unit: unit.value.trim() }) });
+  const unit = h("input", {
+    value: start.unit,
+    onchange: () => change({ unit: unit.value.trim() }),
+  });
   const transform = (chosen) => change({ transform: chosen, unit: null });
   const aggregate = (chosen) => change({ aggregate: chosen });
   const stationary = (checked) => change({ stationary: checked });
@@ -181,7 +189,8 @@ function update(draft, { holder, key, path }, changes) {
   if (variables.includes(series)) {
     const taken = variables.filter((other) => other !== series).map(specs.labelOf);
     const stem = specs.labelOf(series);
-    for (let copy = 2; taken.includes(specs.labelOf(series)); copy++) series.name = `${stem}_${copy}`;
+    for (let copy = 2; taken.includes(specs.labelOf(series)); copy++)
+      series.name = `${stem}_${copy}`;
     specs.renameVariable(member || draft.spec, specs.labelOf(old), specs.labelOf(series));
   }
   if (Object.keys(series).length === 1) holder[key] = series.series;

@@ -41,9 +41,11 @@ export function settingFields(draft) {
         normalization(draft),
       ],
       field("Seed", whole("seed", "Drawn for you"), "The same seed gives the same numbers."),
-      !isComparison && field("Publish as", plain("publish"), "Optional: a name for later runs to read."),
+      !isComparison &&
+        field("Publish as", plain("publish"), "Optional: a name for later runs to read."),
     ),
     exclusions(base.sample?.exclude),
+    pins(base.vintages),
   ];
 }
 
@@ -74,6 +76,17 @@ function normalization(draft) {
 
 function exclusions(excluded) {
   if (!Array.isArray(excluded) || !excluded.length) return null;
-  const text = (one) => (isObject(one) ? `${one.start ?? "the start"} to ${one.end ?? "the end"}` : one);
-  return h("p", { class: "muted fine" }, `Left out of the sample: ${excluded.map(text).join(", ")}.`);
+  const text = (one) =>
+    isObject(one) ? `${one.start ?? "the start"} to ${one.end ?? "the end"}` : one;
+  return h(
+    "p",
+    { class: "muted fine" },
+    `Left out of the sample: ${excluded.map(text).join(", ")}.`,
+  );
+}
+
+function pins(vintages) {
+  const pinned = Object.entries(isObject(vintages) ? vintages : {});
+  const text = pinned.map(([name, vintage]) => `vintage ${vintage} of ${name}`).join(", ");
+  return text && h("p", { class: "muted fine" }, `Reads ${text}, even if there is a later one.`);
 }

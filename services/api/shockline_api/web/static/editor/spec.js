@@ -69,7 +69,9 @@ export function choicesIn(spec) {
     if (!SERIES_FIELDS.has(key)) return false;
     if (!Array.isArray(value)) return key !== "series" && isSeries(value);
     // A forecast's `variables` are stems of column names.
-    return value.some(isSeries) || (!value.length && !path.includes("forecasts") && !holder.dataset);
+    return (
+      value.some(isSeries) || (!value.length && !path.includes("forecasts") && !holder.dataset)
+    );
   });
 }
 

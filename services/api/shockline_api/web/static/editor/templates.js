@@ -2,7 +2,7 @@
 
 import { getAll } from "../api.js";
 import { h, heading, link } from "../dom.js";
-import { badge } from "../parts/notices.js";
+import { badge, prose } from "../parts/notices.js";
 import { KINDS, kindOf } from "../runs/describe.js";
 
 export async function templatesView() {
@@ -16,7 +16,7 @@ export async function templatesView() {
       "li",
       { class: "card tile" },
       h("h3", {}, link(`#/new/${template.name}`, template.title)),
-      h("p", {}, template.description),
+      h("p", {}, prose(template.description)),
       template.paper && h("p", { class: "muted" }, template.paper),
       h(
         "p",

@@ -2,10 +2,10 @@
 
 import { get, post } from "../api.js";
 import { understood } from "../data/understood.js";
-import { card, disclosure, fill, h, heading } from "../dom.js";
+import { button, card, disclosure, fill, h, heading } from "../dom.js";
 import { count } from "../format.js";
 import { field, pointAt } from "../parts/fields.js";
-import { guarded, notice, simulatedNotice } from "../parts/notices.js";
+import { guarded, notice, prose, simulatedNotice } from "../parts/notices.js";
 import { jobTitle, methodOf } from "../runs/describe.js";
 import { decomposeFields } from "./decompose.js";
 import { Draft } from "./draft.js";
@@ -26,14 +26,19 @@ export async function editorView({ section, name, query }) {
   await draft.loadDatasets();
   return [
     template
-      ? heading(template.title, [template.description, template.paper && ` After ${template.paper}.`])
+      ? heading(template.title, [
+          prose(template.description),
+          template.paper && ` After ${template.paper}.`,
+        ])
       : heading(`Change and run again: ${jobTitle(earlier)}`),
     editor(draft, template, query.get("next")),
   ];
 }
 
 function editor(draft, template, next) {
-  const [needed, uploaded, simulated] = [1, 2, 3].map(() => h("div", { class: "stack" }));
+  const [needed, uploaded, simulated] = Array.from({ length: 3 }, () =>
+    h("div", { class: "stack" }),
+  );
   const controls = h("fieldset", { class: "stack", "aria-label": "Series and settings" });
   const json = h("textarea", { rows: 22, spellcheck: "false", autocapitalize: "off" });
   const [jsonFault, outlet] = [h("small", { class: "fault", role: "status" }), h("div")];
@@ -56,13 +61,19 @@ function editor(draft, template, next) {
       uploaded.append(h("div", { class: "card" }, account));
     }
     draft.reshaped();
-    const onward = dataset ? uploaded.lastChild.querySelector("summary") : needed.querySelector("input, a");
+    const onward = dataset
+      ? uploaded.lastChild.querySelector("summary")
+      : needed.querySelector("input, a");
     (onward ?? controls.querySelector("select, input")).focus();
   };
   draft.onReshape = (focus) => {
     draft.dependants = [];
     const series = draft.spec.kind === "decompose" ? decomposeFields(draft) : seriesFields(draft);
-    fill(controls, card("Series", series), card("Settings", method(draft.spec), settingFields(draft)));
+    fill(
+      controls,
+      card("Series", series),
+      card("Settings", method(draft.spec), settingFields(draft)),
+    );
     if (focus) controlAt(focus)?.focus();
   };
   draft.onChange = () => {
@@ -92,7 +103,10 @@ function editor(draft, template, next) {
       if (form.isConnected) location.hash = `#/${section}/${job.id}${onward}`;
     } catch (problem) {
       if (!problem.field) throw problem;
-      fill(outlet, refusal(problem, () => nearest(problem.field, controlAt) ?? json));
+      fill(
+        outlet,
+        refusal(problem, () => nearest(problem.field, controlAt) ?? json),
+      );
     }
   });
   const hint = "Priors, restrictions, bands and every other option. The form follows as you type.";
@@ -100,7 +114,11 @@ function editor(draft, template, next) {
     "form",
     { class: "stack", onsubmit: submit },
     controls,
-    h("div", { class: "card" }, disclosure("The whole spec as JSON", field("Spec", json, hint), jsonFault)),
+    h(
+      "div",
+      { class: "card" },
+      disclosure("The whole spec as JSON", field("Spec", json, hint), jsonFault),
+    ),
     outlet,
     h("div", { class: "row" }, h("button", { class: "primary" }, "Run")),
   );
@@ -135,6 +153,6 @@ function nearest(path, controlAt) {
 }
 
 function refusal(problem, control) {
-  const go = h("button", { type: "button", onclick: () => pointAt(control()) }, `Go to ${problem.field}`);
-  return notice("error", h("p", {}, problem.message), go);
+  const go = button(`Go to ${problem.field}`, () => pointAt(control()));
+  return notice("error", h("p", {}, prose(problem.message)), go);
 }

@@ -27,7 +27,11 @@ export function latest(page) {
   const when = h(
     "p",
     { class: "when" },
-    page.frequency === "event" ? "Latest announcement: " : "Latest period: ",
+    h(
+      "span",
+      { class: "muted" },
+      `Latest ${page.frequency === "event" ? "announcement" : "period"} `,
+    ),
     h("strong", {}, format.date(row.date)),
     zone && zone.replaceAll("_", " "),
   );

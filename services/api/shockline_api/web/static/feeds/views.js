@@ -1,7 +1,7 @@
 // The latest announcement of every feed, and one feed with its history.
 
 import { get, getAll } from "../api.js";
-import { announce, card, facts, h, heading, link } from "../dom.js";
+import { announce, card, facts, goTo, h, heading, link } from "../dom.js";
 import { field, select } from "../parts/fields.js";
 import { downloads, figure, shockViews } from "../parts/files.js";
 import { badge, failure, simulatedBadge, simulatedNotice, warnings } from "../parts/notices.js";
@@ -21,10 +21,16 @@ const SUMS = [
   ["quarterly", "Quarterly sums"],
 ];
 const MEANINGS = [
-  ["Rate surprise", "How far market rates moved around the announcement: the two shocks add up to it."],
+  [
+    "Rate surprise",
+    "How far a blend of market rates moved around the announcement. Before rounding, the two shocks add up to it.",
+  ],
   ["Policy shock", "The part that moves stock prices against rates. Above zero is a tightening."],
   ["Information shock", "The part that moves them with rates. Above zero is good economic news."],
-  ["Basis point (bp)", "A hundredth of a percentage point. Downloads are in percentage points."],
+  [
+    "Basis point (bp)",
+    "A hundredth of a percentage point. Figures and downloads are in percentage points.",
+  ],
 ];
 
 const titleOf = (feed) => TITLES.get(feed.name) ?? feed.name;
@@ -45,14 +51,14 @@ export async function feedsView({ signal }) {
 async function feedCard(feed, signal, uploaded = null) {
   const title = [titleOf(feed), " ", badge(feed.name, "name"), " ", simulatedBadge(feed)];
   if (feed.vintage === null) {
-    const empty = card(title, emptyFeed(feed, signal, onFilled));
-    async function onFilled(now, dataset) {
+    const onFilled = async (now, dataset) => {
       const filled = await feedCard(now, signal, dataset);
+      const hadFocus = empty.contains(document.activeElement);
       empty.replaceWith(filled);
-      filled.tabIndex = -1;
-      filled.focus();
+      if (hadFocus) goTo(filled);
       announce(`Feed ${feed.name} now has shocks.`);
-    }
+    };
+    const empty = card(title, emptyFeed(feed, signal, onFilled));
     return empty;
   }
   const { name, vintage } = feed;
@@ -64,8 +70,8 @@ async function feedCard(feed, signal, uploaded = null) {
     trouble(feed),
     uploaded && [warnings(uploaded.warnings), h("p", {}, read)],
     freshness(feed),
-    downloads(name, `/v1/shocks/${name}`, () => ({ vintage })),
-    h("p", {}, link(`#/feeds/${name}`, `History and figures of ${name}`)),
+    downloads("the feed", `/v1/shocks/${name}`, () => ({ vintage })),
+    h("p", {}, link(`#/feeds/${name}`, "History and figures")),
   );
 }
 
@@ -78,7 +84,13 @@ export async function feedView({ name, signal }) {
   const feed = await get(`${path}/status`);
   const top = heading(titleOf(feed), `The feed ${name}.`, simulatedBadge(feed));
   if (feed.vintage === null) {
-    return [top, card("No shocks yet", emptyFeed(feed, signal, () => location.reload()))];
+    return [
+      top,
+      card(
+        "No shocks yet",
+        emptyFeed(feed, signal, () => location.reload()),
+      ),
+    ];
   }
   const query = { vintage: feed.vintage };
   const [newest, { total }] = await Promise.all([
@@ -99,7 +111,7 @@ export async function feedView({ name, signal }) {
         freshness(feed),
         made,
         h("div", { class: "row" }, field("Rows to download", sums)),
-        downloads(name, path, () => ({ ...query, frequency: sums.value })),
+        downloads("the feed", path, () => ({ ...query, frequency: sums.value })),
       ),
     ),
     card("Figure", figure(`${path}/plot`, shockViews(isDecomposed(newest), query))),

@@ -24,7 +24,10 @@ export function setChoices(control, choices, value) {
   if (!pairs.some(([known]) => known === chosen)) {
     pairs.unshift([chosen, chosen ? `${chosen} (not found)` : "Choose…"]);
   }
-  fill(control, pairs.map(([option, text]) => h("option", { value: option }, text)));
+  fill(
+    control,
+    pairs.map(([option, text]) => h("option", { value: option }, text)),
+  );
   control.value = chosen;
 }
 

@@ -26,7 +26,7 @@ export function downloads(what, path, query = () => ({}), formats = TABLE_FORMAT
     return button(text, download, { class: "small", "aria-label": `Download ${what} as ${text}` });
   });
   const label = h("span", { class: "muted" }, `Download ${what}`);
-  return h("div", { class: "stack" }, h("div", { class: "row" }, label, buttons), outlet);
+  return h("div", { class: "stack" }, h("div", { class: "row downloads" }, label, buttons), outlet);
 }
 
 /** One of several figures at `path`. Each view is {title, query}. */
@@ -45,9 +45,12 @@ export function figure(path, views) {
     show();
   };
   const titles = views.map(({ title }, at) => [String(at), title]);
+  const toggleSize = () => (enlarge.ariaPressed = outlet.classList.toggle("enlarged"));
+  const enlarge = button("Enlarge", toggleSize, { "aria-pressed": "false" });
+  const choice = views.length > 1 && field("Show", select(titles, 0, choose));
   show();
   return [
-    views.length > 1 && h("div", { class: "row" }, field("Show", select(titles, 0, choose))),
+    h("div", { class: "row end" }, choice, enlarge),
     outlet,
     downloads("the figure", path, () => view.query, FIGURE_FORMATS),
   ];

@@ -16,7 +16,11 @@ export function table(label, columns, rows) {
   const align = (column) => ({ class: column.numeric && "numeric" });
   const head = columns.map((column) => h("th", { scope: "col", ...align(column) }, column.title));
   const line = (row) => columns.map((column) => h("td", align(column), column.cell(row)));
-  const body = h("tbody", {}, rows.map((row) => h("tr", {}, line(row))));
+  const body = h(
+    "tbody",
+    {},
+    rows.map((row) => h("tr", {}, line(row))),
+  );
   return h(
     "div",
     { class: "scroll", role: "group", tabindex: 0, "aria-label": label },
@@ -29,7 +33,7 @@ export function plainColumns({ columns, rows }) {
   const text = (value) => (typeof value === "number" ? number(value) : String(value));
   return columns.map((name) => ({
     title: name,
-    numeric: rows.some((row) => typeof row[name] === "number"),
+    numeric: rows.every((row) => typeof row[name] !== "string"),
     cell: (row) => (row[name] == null ? missing() : text(row[name])),
   }));
 }

@@ -18,7 +18,9 @@ const TITLES = new Map([
 ]);
 
 export function diagnostics(found) {
-  const entries = Object.entries(found).filter(([key, value]) => key !== "units" && !isEmpty(value));
+  const entries = Object.entries(found).filter(
+    ([key, value]) => key !== "units" && !isEmpty(value),
+  );
   if (!entries.length) return null;
   const title = (key) => TITLES.get(key) ?? words(key);
   const simple = entries.filter(([, value]) => typeof value !== "object");
@@ -26,7 +28,9 @@ export function diagnostics(found) {
   return card(
     "Diagnostics",
     simple.length > 0 && facts(simple.map(([key, value]) => [title(key), shown(value)])),
-    nested.map(([key, value]) => h("div", { class: "stack close" }, h("h3", {}, title(key)), shown(value, title(key)))),
+    nested.map(([key, value]) =>
+      h("div", { class: "stack close" }, h("h3", {}, title(key)), shown(value, title(key))),
+    ),
   );
 }
 
@@ -39,9 +43,21 @@ function shown(value, label = "Details") {
   if (typeof value === "number") return number(value, DIGITS);
   if (typeof value === "boolean") return value ? "Yes" : "No";
   if (value === undefined || isEmpty(value)) return "None";
-  if (isObject(value)) return facts(Object.entries(value).map(([key, part]) => [key, shown(part, key)]));
+  if (isObject(value) && Object.values(value).every(isObject)) {
+    return shown(
+      Object.entries(value).map(([name, row]) => ({ name, ...row })),
+      label,
+    );
+  }
+  if (isObject(value))
+    return facts(Object.entries(value).map(([key, part]) => [key, shown(part, key)]));
   if (!Array.isArray(value)) return value;
-  if (!value.every(isObject)) return h("span", {}, value.map((part, at) => [at > 0 && ", ", shown(part)]));
+  if (!value.every(isObject))
+    return h(
+      "span",
+      {},
+      value.map((part, at) => [at > 0 && ", ", shown(part)]),
+    );
   const column = (key) => ({
     title: key,
     numeric: typeof value[0][key] === "number",

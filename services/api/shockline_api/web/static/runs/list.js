@@ -27,8 +27,7 @@ async function listing(section, query, signal) {
   const states = new Map(page.items.map((job) => [job.id, h("span", {}, stateBadge(job))]));
   const columns = [
     { title: "What", cell: summary },
-    { title: "State", cell: (job) => [states.get(job.id), simulatedBadge(job)] },
-    { title: "Submitted", cell: (job) => format.moment(job.created_at) },
+    { title: "State", cell: (job) => states.get(job.id) },
   ];
   // Only the states are redrawn, so the focus stays put. A failed look leaves them as they were.
   follow(page, look, states).catch(() => {});
@@ -56,6 +55,7 @@ async function follow(page, look, states) {
 
 function summary(job) {
   const details = [
+    format.moment(job.created_at),
     job.kind === "irf" && methodOf(job.spec),
     job.members?.map(({ name }) => name).join("; "),
     job.inputs && `reads ${Object.keys(job.inputs).join(", ")}`,
@@ -63,5 +63,12 @@ function summary(job) {
     job.comparison && "part of a comparison",
   ];
   const title = link(`#/${sectionOf(job)}/${job.id}`, `${jobTitle(job)} ${job.id.slice(0, 6)}`);
-  return h("div", { class: "wraps" }, title, h("small", {}, details.filter(Boolean).join(" · ")));
+  return h(
+    "div",
+    { class: "wraps" },
+    title,
+    " ",
+    simulatedBadge(job),
+    h("small", {}, details.filter(Boolean).join(" · ")),
+  );
 }

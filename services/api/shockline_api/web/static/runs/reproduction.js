@@ -17,7 +17,12 @@ export function reproduction(job, runs, table) {
       "These lines fix the seed and the vintages of the data, and publish nothing.",
       keyed && [" First set ", h("code", {}, "SHOCKLINE_API_KEY"), " to your key."],
     ),
-    h("div", { class: "cards" }, snippet("curl", curlLines(given)), snippet("Python", pythonLines(given))),
+    h(
+      "div",
+      { class: "cards" },
+      snippet("curl", curlLines(given)),
+      snippet("Python", pythonLines(given)),
+    ),
   );
 }
 

@@ -3,40 +3,30 @@
 import { get } from "../api.js";
 import { card, disclosure, facts, h, link } from "../dom.js";
 import * as format from "../format.js";
-import { field, select } from "../parts/fields.js";
-import { downloads, figure, shockViews } from "../parts/files.js";
-import { loader, notice, prose, warnings } from "../parts/notices.js";
-import { pagedTable, table } from "../parts/tables.js";
+import { figure, shockViews } from "../parts/files.js";
+import { notice, prose, warnings } from "../parts/notices.js";
+import { table } from "../parts/tables.js";
+import { tableBrowser } from "./browser.js";
 import { pathOf, stateBadge } from "./describe.js";
 import { diagnostics } from "./diagnostics.js";
 import { reproduction } from "./reproduction.js";
 
 const COMPARISON_TABLES = ["irf", "agreement", "correlations"];
-const TABLE_MEANINGS = new Map([
-  ["irf", "impulse responses with their bands"],
-  ["fevd", "shares of forecast error variance"],
-  ["shocks", "the shock series"],
-  ["history", "what the shocks contributed over time"],
-  ["monthly", "shocks summed by month"],
-  ["quarterly", "shocks summed by quarter"],
-  ["real_time", "shocks as known at the time"],
-  ["imputed", "missing values as the model drew them"],
-  ["agreement", "where the members agree"],
-  ["correlations", "between the members’ shock series"],
-]);
 
 export async function outcome(job) {
   const runs = job.members ? await memberRuns(job) : [job];
   const hasResults = runs.some((run) => run.state === "succeeded");
   const all = job.members ? COMPARISON_TABLES : job.tables;
   const tables = hasResults ? all.filter((name) => name !== "draws") : [];
-  const views = await figureViews(job, tables);
+  const responses = tables.includes("irf") ? await responseNames(job) : null;
+  const views = figureViews(job, tables, responses);
+  const said = [...job.warnings, ...(job.members ? memberWarnings(job) : [])];
   return [
     ending(job, hasResults),
-    warnings(job.members ? [...job.warnings, ...memberWarnings(job)].filter(isNews) : job.warnings.filter(isNews)),
+    warnings(said.filter(isNews)),
     views.length > 0 && card("Figure", figure(`${pathOf(job)}/plot`, views)),
     job.members && members(job),
-    tables.length > 0 && card("Tables", tableBrowser(job, tables)),
+    tables.length > 0 && card("Tables", tableBrowser(job, tables, responses)),
     !job.members && [diagnostics(job.diagnostics), record(job)],
     reproduction(job, runs, tables[0]),
   ];
@@ -56,13 +46,18 @@ function memberWarnings({ members }) {
   const all = members.flatMap(({ name, warnings }) => warnings.map((one) => ({ ...one, name })));
   return [...new Map(all.map((one) => [one.message, one])).values()].map(({ code, message }) => {
     const names = all.filter((one) => one.message === message).map(({ name }) => name);
-    return { code, message: `${names.length === members.length ? "All members" : names.join("; ")}: ${message}` };
+    return {
+      code,
+      message: `${names.length === members.length ? "All members" : names.join("; ")}: ${message}`,
+    };
   });
 }
 
 function ending(job, hasResults) {
   if (job.state === "cancelled") {
-    const kept = hasResults ? "Members that had finished keep their results." : "It has no results.";
+    const kept = hasResults
+      ? "Members that had finished keep their results."
+      : "It has no results.";
     return notice("warning", `The run was cancelled. ${kept}`);
   }
   if (job.state !== "failed") return null;
@@ -70,29 +65,19 @@ function ending(job, hasResults) {
   return notice("error", h("strong", {}, "The run failed. "), why);
 }
 
-async function figureViews(job, tables) {
-  if (!tables.includes("irf")) return tables.includes("shocks") ? shockViews(job.kind === "decompose") : [];
+/** The names of the shocks and of the variables. */
+async function responseNames(job) {
   const { rows } = await get(`${pathOf(job)}/irf`);
-  const shocks = [...new Set(rows.map((row) => row.shock))];
-  const single = (shock) => ({ title: `Responses to ${shock}`, query: { shock } });
-  return [
-    { title: "Impulse responses", query: {} },
-    ...(shocks.length > 1 ? shocks.map(single) : []),
-    ...(tables.includes("shocks") ? shockViews(false) : []),
-  ];
+  const names = (column) => [...new Set(rows.map((row) => row[column]))];
+  return { shock: names("shock"), variable: names("variable") };
 }
 
-function tableBrowser(job, tables) {
-  const outlet = h("div", { class: "stack" });
-  const show = loader(outlet, async (name) => {
-    const path = `${pathOf(job)}/${name}`;
-    return [pagedTable(`Table ${name}`, path), downloads(name, path)];
-  });
-  const text = (name) => (TABLE_MEANINGS.has(name) ? `${name}: ${TABLE_MEANINGS.get(name)}` : name);
-  const choice = select(tables.map((name) => [name, text(name)]), tables[0], show);
-  show(tables[0]);
-  const draws = downloads("every draw", `${pathOf(job)}/draws`, undefined, { npz: "NumPy" });
-  return [h("div", { class: "row" }, field("Table", choice)), outlet, job.tables?.includes("draws") && draws];
+function figureViews(job, tables, responses) {
+  const series = tables.includes("shocks") ? shockViews(job.kind === "decompose") : [];
+  if (!responses) return series;
+  const single = (shock) => ({ title: `Responses to ${shock}`, query: { shock } });
+  const singles = responses.shock.length > 1 ? responses.shock.map(single) : [];
+  return [{ title: "Impulse responses", query: {} }, ...singles, ...series];
 }
 
 export function members(job) {

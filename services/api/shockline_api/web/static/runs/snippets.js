@@ -3,6 +3,11 @@
 import { isObject } from "../editor/spec.js";
 
 const LINE_WIDTH = 88;
+const SERIES_DEFAULTS = new Map([
+  ...["name", "where", "unless", "aggregate", "transform", "unit"].map((option) => [option, null]),
+  ["scale", 1],
+  ["stationary", false],
+]);
 const PYTHON_WORDS = new Map([
   [null, "None"],
   [true, "True"],
@@ -14,12 +19,24 @@ export function pinned(job, runs) {
   const spec = structuredClone(job.spec);
   const base = spec.base ?? spec;
   delete base.publish;
+  shortenSeries(base);
   for (const run of runs) {
     // What a member pins for itself must not spread to the others.
-    const free = Object.entries(run.inputs).filter(([name]) => !Object.hasOwn(run.spec.vintages, name));
+    const free = Object.entries(run.inputs).filter(
+      ([name]) => !Object.hasOwn(run.spec.vintages, name),
+    );
     Object.assign(base.vintages, Object.fromEntries(free));
   }
   return spec;
+}
+
+/** Leaves out the defaults that the server filled into each series, which are most of a spec. */
+function shortenSeries(part) {
+  for (const [key, value] of Object.entries(part)) {
+    const isDefault = typeof part.series === "string" && SERIES_DEFAULTS.get(key) === value;
+    if (isDefault) delete part[key];
+    else if (typeof value === "object" && value !== null) shortenSeries(value);
+  }
 }
 
 /** JSON's strings and numbers are also Python's; `word` writes the rest. */
@@ -28,7 +45,8 @@ function literal(value, word, indent = "") {
   const inner = `${indent}  `;
   const [open, close] = isObject(value) ? "{}" : "[]";
   const parts = Object.entries(value).map(
-    ([key, part]) => (isObject(value) ? `${JSON.stringify(key)}: ` : "") + literal(part, word, inner),
+    ([key, part]) =>
+      (isObject(value) ? `${JSON.stringify(key)}: ` : "") + literal(part, word, inner),
   );
   const line = open + parts.join(", ") + close;
   if (!line.includes("\n") && inner.length + line.length <= LINE_WIDTH) return line;
@@ -44,15 +62,20 @@ export function curlLines({ server, section, spec, table, keyed }) {
   const curl = `curl -sS${keyed ? ' -H "Authorization: Bearer $SHOCKLINE_API_KEY"' : ""}`;
   return [
     `server=${shellQuoted(server)}`,
-    // Under a quoted delimiter the shell expands nothing.
     `${curl} "$server/v1/${section}" \\`,
-    `  -H 'Content-Type: application/json' -D run.headers -o run.json --data-binary @- <<'SPEC'`,
+    `  -H 'Content-Type: application/json' \\`,
+    // Under a quoted delimiter the shell expands nothing.
+    `  -D run.headers -o run.json --data-binary @- <<'SPEC'`,
     literal(spec, JSON.stringify),
     "SPEC",
     `run=$(tr -d '\\r' < run.headers | sed -n 's/^[Ll]ocation: //p')`,
-    `while ${curl} "$server$run?wait=60" |`,
-    `  grep -E '"state":"(queued|running)"' > /dev/null; do :; done`,
-    ...(table ? [`${curl} -f "$server$run/${table}?format=csv" -o ${table}.csv || cat run.json`] : []),
+    `while [ -n "$run" ] && grep -qE '"state":"(queued|running)"' run.json; do`,
+    `  ${curl} "$server$run?wait=60" -o run.json || break`,
+    "done",
+    // If there is no table, run.json says why.
+    table
+      ? `${curl} -f "$server$run/${table}?format=csv" -o ${table}.csv || cat run.json`
+      : "cat run.json",
   ].join("\n");
 }
 

@@ -76,6 +76,7 @@ async function watch(job, body, state, signal) {
 function published({ spec, published_vintage: vintage }, next) {
   if (!vintage) return null;
   const feed = link(`#/feeds/${spec.publish}`, spec.publish);
-  const onward = next && link(`#/new/${encodeURIComponent(next)}`, "Go back to the template that needs it");
+  const onward =
+    next && link(`#/new/${encodeURIComponent(next)}`, "Go back to the template that needs it");
   return notice("good", `Published as vintage ${vintage} of `, feed, ". ", onward);
 }
