@@ -167,8 +167,10 @@ def test_three_surprises(baseline):
     signs = np.array([[1, -1, -1], [1, 1, 1], [0, 1, -1]])
     assert (result.draws.values[:, :, :3, 0] * signs > 0)[:, signs != 0].all()
     assert result.diagnostics["accepted_draws"] == 400
-    shares = result.tables["fevd"].query("variable == 'ff4_hf' and horizon == 0").estimate
-    assert shares.sum() == pytest.approx(1, abs=0.15)
+    # Between them, the three shocks account for the whole variance of each observed surprise.
+    observed = tables["jk"].frame.loc[:"2016-12", ["ff4_hf", "sp500_hf"]].dropna()
+    explained = np.square(result.draws.values[:, :, :2, 0]).sum(axis=1).mean(axis=0)
+    np.testing.assert_allclose(explained, np.square(observed).mean(), rtol=0.05)
 
 
 def test_the_unrestricted_var_of_section_c1_agrees_with_the_restricted_one(baseline):
