@@ -26,10 +26,15 @@ def _table(name):
     return read_table((DATA / name).read_bytes(), ReadOptions())
 
 
-def _run(table, **spec):
+def _plan(table, **spec):
     variables = [f"data/{name}" for name in table.frame if name != "surprise"]
-    parsed = parse_spec({"kind": "irf", "variables": variables} | spec)
-    return analyses.execute(analyses.plan(parsed, {"data": table}), 0)
+    return analyses.plan(
+        parse_spec({"kind": "irf", "variables": variables} | spec), {"data": table}
+    )
+
+
+def _run(table, **spec):
+    return analyses.execute(_plan(table, **spec), 0)
 
 
 def _monthly_series():
@@ -75,9 +80,9 @@ def _single_equation_lines():
         yield speed_line(f"{name}, 48 horizons", *seconds, "tsecon", 5, megabytes)
 
 
-def _quarterly(table, estimator):
-    return _run(
-        table,
+def _quarterly_plan(estimator):
+    return _plan(
+        _table("blp_quarterly.csv"),
         sample={"start": "1965-Q1", "end": "2019-Q4"},
         lags=QUARTERLY_LAGS,
         horizon=QUARTERLY_HORIZON,
@@ -102,24 +107,25 @@ def _statsmodels_projections(values):
     return found
 
 
-def _quarterly_blp(bands, table=None):
-    estimator = {"type": "blp", "presample": {"end": "1964-Q4"}, "bands": bands}
-    return _quarterly(table or _table("blp_quarterly.csv"), estimator)
+def _quarterly_run(estimator):
+    return analyses.execute(_quarterly_plan(estimator), 0)
 
 
 def _blp_lines():
-    table = _table("blp_quarterly.csv")
-    peer = partial(_statsmodels_projections, table.frame.loc["1965":"2019"].to_numpy())
-    same = _quarterly(table, {"type": "lp"}).tables["irf"].query("horizon > 0")
+    """Both sides start from series that are already joined. Ours ends with all result tables."""
+    values = _table("blp_quarterly.csv").frame.loc["1965":"2019"].to_numpy()
+    peer = partial(_statsmodels_projections, values)
+    same = _quarterly_run({"type": "lp"}).tables["irf"].query("horizon > 0")
     np.testing.assert_allclose(same[["estimate", "std_error"]].T, peer().reshape(2, -1), rtol=1e-5)
     for bands in ("sandwich", "posterior"):
+        estimator = {"type": "blp", "presample": {"end": "1964-Q4"}, "bands": bands}
         yield speed_line(
-            f"BLP, 7 variables, 20 horizons, {bands} bands (the whole run)",
-            cpu_seconds(partial(_quarterly_blp, bands, table), 5),
+            f"BLP, 7 variables, 20 horizons, {bands} bands",
+            cpu_seconds(partial(analyses.execute, _quarterly_plan(estimator), 0), 5),
             cpu_seconds(peer, 5),
             "the LP in statsmodels",
             1,
-            peak_megabytes(partial(_quarterly_blp, bands)),
+            peak_megabytes(partial(_quarterly_run, estimator)),
         )
 
 
