@@ -25,6 +25,7 @@ SAME = {
     "descriptions above": "Description,Futures rate,S&P 500\nMultiplier:,1,1\n" + CLEAN,
     "descriptions below": HEADER + "Ticker,FF4,SPX\n" + ROWS,
     "footnotes": CLEAN + "\nSource: Board, 2024\n1/ Preliminary\n* Revised\n",
+    "comments": "# From the desk\n" + CLEAN.replace("2024-05", "#2024-04-10,1,1\n2024-05"),
     "totals": CLEAN + "Total,0.75,3.75\n",
     "joined files": CLEAN.replace("2024-05", HEADER + "2024-05"),
     "newest first": HEADER + "".join(reversed(ROWS.splitlines(keepends=True))),
@@ -68,6 +69,15 @@ def test_transformation_codes_under_a_row_of_factors():
     assert table.metadata == {"transform_codes": {"a": 5, "b": 2}}
 
 
+def test_units_above_the_header():
+    assert read("Unit:,pp,%\n" + CLEAN).metadata == {"units": {"rate": "pp", "stock": "%"}}
+
+
+def test_repeated_names_take_their_group():
+    table = read(",US,,EA,\ndate,gdp,cpi,gdp,cpi\n2024Q1,1,2,3,4\n")
+    assert table.frame.iloc[0].to_dict() == {"US_gdp": 1, "US_cpi": 2, "EA_gdp": 3, "EA_cpi": 4}
+
+
 def test_header_row_overrides():
     table = read("date,US,EA\n,us_rate,ea_rate\n" + ROWS, header_row=2)
     assert list(table.frame.columns) == ["us_rate", "ea_rate"]
@@ -96,6 +106,7 @@ def test_short_rows_are_padded_with_a_warning():
         (CLEAN.replace("stock", "rate"), "repeated_column", "Columns 2 and 3"),
         (CLEAN.replace("2024-01-31", "Janvier"), "invalid_date", "Row 2"),
         (CLEAN + "\nmonth,a,b\n2024-06-12,1,2\n", "invalid_date", "Row 6"),
+        ("Date,x,Date.1,y\n2024-01,1,2024-02,2\n", "invalid_date", "differs from 'Date'"),
         (ROWS, "no_header", "Row 1"),
         (HEADER, "no_rows", "one row"),
         ("date\n2024-01\n2024-02\n", "no_columns", "no column of data"),

@@ -1,5 +1,6 @@
 """Choosing the columns that date the rows."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,7 +10,16 @@ import pandas as pd
 from shockline.errors import InputError, Notice
 from shockline.tables.options import ReadOptions
 from shockline.tables.reading import roles
-from shockline.tables.reading.cells import Column, Sheet, as_text, find_name, folded, listed, quoted
+from shockline.tables.reading.cells import (
+    Column,
+    Sheet,
+    as_text,
+    find_name,
+    folded,
+    listed,
+    quoted,
+    refuse,
+)
 from shockline.tables.reading.dates import Dates, read_dates
 from shockline.tables.reading.samples import could_hold_dates, holds_written_dates, sample
 from shockline.tables.reading.times import at_times, clock_text, whole_text, with_times
@@ -23,9 +33,17 @@ def find_dates(sheet: Sheet, options: ReadOptions) -> tuple[Dates, list[str]]:
     holds_days = dates.period is None and dates.offsets is None and dates.clock.is_normalized
     if holds_days and options.frequency in (None, "event"):
         dates, used = with_times(sheet, dates, used, options)
-    if options.date_column or folded(used[0]) in roles.DATES:
+    if options.date_column:
         return dates, used
     unused = [name for name in cells.columns if name not in used and folded(name) != "date"]
+    if folded(used[0]) in roles.DATES:
+        unused = [name for name in unused if folded(name).rstrip("0123456789") == folded(used[0])]
+    for name in unused:
+        # Series that were pasted side by side each bring their own dates, as Date and Date.1.
+        if re.fullmatch(rf"{re.escape(used[0])}\.\d+", name):
+            problem = f"differs from {quoted(used[0])}. Join the series on their dates first."
+            differs = as_text(cells[name]) != as_text(cells[used[0]])
+            refuse(cells[name], differs, problem, code="invalid_date")
     if others := [name for name in unused if holds_written_dates(cells[name])]:
         message = (
             f"The rows are dated by {listed(used)}. To use {listed(others)} instead, give "

@@ -31,7 +31,7 @@ def read_labels(
     month = np.where(parts["quarter"] != _ABSENT, 3 * parts["quarter"] - 2, parts["month"])
     days = _calendar_days(parts["year"], np.abs(month), np.abs(parts["day"]))
     refuse(cells, days.isna(), "is not a date in the calendar.", code="invalid_date")
-    if warnings:
+    if warnings and not (days.day == 1).all():
         _refuse_year_first(cells, parts, days)
     return days, period, warnings
 

@@ -34,14 +34,33 @@ def find_table(grid: Grid, options: ReadOptions) -> Sheet:
     start = header.row + 1 + described
     end = len(cells) - _count_footnotes(cells.iloc[start:], anchor)
     body = _without_repeated_header(cells.iloc[start:end], names, anchor)
+    comments = body.index[as_text(body.iloc[:, 0]).str.match(r"#[ \d]") & (anchor == 0)]
+    body = body.drop(index=comments) if comments.size else body
 
+    above = spelled_rows(cells.iloc[: header.row])
+    names = _told_apart(names, above, anchor)
     placed, warnings = _fit_names(names, body, grid, int(cells.index[header.row]), options)
     sheet = named_sheet([placed[0].removeprefix("# "), *placed[1:]], body)
     metadata, unused = _read_descriptions(under[:described], placed, anchor)
+    units_above = [row for row in above if folded(row[0]) in ("unit", "units")]
+    metadata = _read_descriptions(units_above, placed, anchor)[0] | metadata
     skipped = [*range(header.row), *(header.row + 1 + n for n in unused), *range(end, len(cells))]
+    skipped = sorted([*skipped, *cells.index.get_indexer(comments)])
     if skipped:
         warnings += (_skipped_rows(cells.iloc[skipped]),)
     return replace(sheet, delimiter=grid.delimiter, metadata=metadata, warnings=warnings)
+
+
+def _told_apart(names: list[str], above: Rows, anchor: int) -> list[str]:
+    """Names that repeat take the name of their group from the row above, as in US_gdp."""
+    given = [name for name in names if name]
+    if len(set(given)) == len(given) or not above or sum(map(bool, above[-1])) < 2:
+        return names
+    groups = pd.Series(above[-1]).replace("", None).ffill().fillna("")
+    return [
+        f"{group}_{name}" if group and name and name != names[anchor] else name
+        for group, name in zip(groups, names, strict=True)
+    ]
 
 
 def _is_data(row: list[str], anchor: int) -> bool:

@@ -22,8 +22,8 @@ PARTS = {
     "period": ("period",),
     "day": ("day", "dd", "tag", "jour", "día", "giorno"),
     "hour": ("hour", "hh"),
-    "minute": ("minute", "min"),
-    "second": ("second", "sec"),
+    "minute": ("minute",),
+    "second": ("second",),
 }
 _CLOCK = re.compile(
     r"(event|release|announcement|local|start)?(time|uhrzeit|zeit|heure|hora)(ofday|et|cet|utc|gmt)?"

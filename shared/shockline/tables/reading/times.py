@@ -92,6 +92,6 @@ def _holds_times(column: Column, *, is_named: bool) -> bool:
     if any(re.match(r"\d\d?(:\d\d|h\d\d| ?[ap]\.?m)", cell, re.IGNORECASE) for cell in cells):
         return True
     if all(re.fullmatch(_SHARE_OF_DAY, cell) for cell in cells):
-        return any(cell != "0" for cell in cells)
+        return any(map(float, cells))
     # 930 and 1400 are times. A trend that counts 1, 2, 3 soon reaches a number that is none.
-    return all(re.fullmatch(_DIGITS, cell) for cell in cells)
+    return all(re.fullmatch(_DIGITS, cell.removesuffix(".0")) for cell in cells)
