@@ -22,14 +22,14 @@ const OPTIONS = {
   timezone: { label: "Time zone", hint: "Of event times, such as America/New_York." },
   missing: {
     label: "Marks for missing",
-    hint: "Such as -999. Separate several with ;",
+    hint: "Such as -999, between semicolons.",
     list: true,
   },
   decimal: { label: "Decimal mark", choices: DECIMAL_MARKS },
   delimiter: { label: "Delimiter", choices: ["comma", "semicolon", "tab", "pipe", "whitespace"] },
   encoding: { label: "Encoding", hint: "If not Unicode, such as cp1251." },
   header_row: { label: "Header row", hint: "Counted from 1." },
-  text_columns: { label: "Columns to keep as text", hint: "Separate several with ;", list: true },
+  text_columns: { label: "Columns to keep as text", hint: "Between semicolons.", list: true },
   credit: { label: "Credit", hint: "Shown by feeds built on it." },
   licence: { label: "Licence" },
 };
@@ -111,9 +111,10 @@ function nameField(file, existing) {
       : "Letters, digits, dots, dashes and underscores.";
   };
   file.addEventListener("change", () => {
-    if (input.value !== suggested || !file.files.length) return;
-    const stem = file.files[0].name.replace(/\.\w+$/, "").toLowerCase();
-    input.value = suggested = (stem.match(/[a-z0-9]+/g) ?? []).join("_").slice(0, 64);
+    if (file.files.length && [suggested, ""].includes(input.value)) {
+      const stem = file.files[0].name.replace(/\.\w+$/, "").toLowerCase();
+      input.value = suggested = (stem.match(/[a-z0-9]+/g) ?? []).join("_").slice(0, 64);
+    }
     explain();
   });
   input.addEventListener("input", explain);
@@ -140,6 +141,6 @@ function question(problem, control) {
         { class: "row" },
         sheets.map((sheet) => button(sheet, choose(sheet))),
       ),
-    h("p", {}, `Set “${OPTIONS[problem.field].label}” below, then upload again.`),
+    h("p", {}, `You can set “${OPTIONS[problem.field].label}” below and upload again.`),
   );
 }

@@ -13,11 +13,11 @@ const STALE_DAYS = 90;
 export function trouble(feed) {
   const days = (Date.now() - Date.parse(feed.newest_event)) / 86_400_000;
   const stale = feed.frequency === "event" && !feed.simulated && days > STALE_DAYS;
-  const age = stale && `That was ${format.ago(feed.newest_event)}.`;
+  const age = stale && `The newest announcement here was ${format.ago(feed.newest_event)}.`;
   const failed = h("strong", {}, "The last update failed. These are the last good numbers. ");
   return [
     feed.error && notice("error", failed, prose(feed.error.message)),
-    stale && notice("warning", age, " Any later announcement is missing here."),
+    stale && notice("warning", age, " Any later one is missing."),
   ];
 }
 
@@ -25,7 +25,9 @@ export function freshness(feed) {
   const when = (instant) =>
     h("time", { datetime: instant, title: format.moment(instant) }, format.ago(instant));
   const polled = feed.sources.some((source) => source.polled);
-  const each = (name) => feed.sources.map((source) => h("div", {}, source[name] ?? "Not stated"));
+  const whose = (source) => feed.sources.length > 1 && `${source.name}: `;
+  const each = (name) =>
+    feed.sources.map((source) => h("div", {}, whose(source), source[name] ?? "Not stated"));
   return facts(
     [
       ["Last changed", [when(feed.last_change), ` (vintage ${feed.vintage})`]],

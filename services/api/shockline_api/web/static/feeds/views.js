@@ -34,7 +34,8 @@ const MEANINGS = [
 ];
 
 const titleOf = (feed) => TITLES.get(feed.name) ?? feed.name;
-const meanings = () => card("How to read the split", facts(MEANINGS));
+const nameBadge = (feed) => TITLES.has(feed.name) && badge(feed.name, "name");
+const meanings = () => card("How to read the split", facts(MEANINGS, "grid"));
 
 export async function feedsView({ signal }) {
   const feeds = await getAll("/v1/shocks");
@@ -49,7 +50,7 @@ export async function feedsView({ signal }) {
 }
 
 async function feedCard(feed, signal, uploaded = null) {
-  const title = [titleOf(feed), " ", badge(feed.name, "name"), " ", simulatedBadge(feed)];
+  const title = [titleOf(feed), " ", nameBadge(feed), " ", simulatedBadge(feed)];
   if (feed.vintage === null) {
     const onFilled = async (now, dataset) => {
       const filled = await feedCard(now, signal, dataset);
@@ -82,7 +83,7 @@ function newestRows({ name, vintage, newest_event }) {
 export async function feedView({ name, signal }) {
   const path = `/v1/shocks/${name}`;
   const feed = await get(`${path}/status`);
-  const top = heading(titleOf(feed), `The feed ${name}.`, simulatedBadge(feed));
+  const top = heading(titleOf(feed), null, nameBadge(feed), simulatedBadge(feed));
   if (feed.vintage === null) {
     return [
       top,

@@ -1,0 +1,135 @@
+import json
+import re
+
+from playwright.sync_api import expect
+
+from shockline.templates import templates
+from tests.support.material import data_file
+
+CHOSEN_SERIES = """() => [...document.querySelectorAll("fieldset.series")]
+    .map((row) => [...row.querySelectorAll("select")].slice(0, 2).map((one) => one.value).join("/"))
+"""
+
+
+def series_in(part, datasets):
+    """Every `dataset/column` in a spec, but for the flags that only filter a series."""
+    if isinstance(part, str):
+        return {part} if "/" in part and part.partition("/")[0] in datasets else set()
+    if isinstance(part, dict):
+        part = [value for key, value in part.items() if key not in ("where", "unless")]
+    return (
+        {p for one in part for p in series_in(one, datasets)} if isinstance(part, list) else set()
+    )
+
+
+def test_every_template_opens_unchanged_with_its_series_and_says_what_it_lacks(visitor):
+    visitor.arrive("new")
+    expect(visitor.page.locator(".tile")).to_have_count(len(templates()))
+    stored = {one["name"] for one in visitor.site.http.get("/v1/datasets").json()["items"]}
+    for name, template in templates().items():
+        visitor.go(f"new/{name}")
+        assert visitor.spec == template.spec, name
+        offered = set(visitor.page.evaluate(CHOSEN_SERIES)) - {""}
+        assert offered == series_in(template.spec, template.datasets), name
+        needs = visitor.card("Needs the dataset").get_by_role("heading").all_text_contents()
+        assert {text.split()[-1] for text in needs} == template.datasets.keys() - stored, name
+
+
+def test_every_kind_of_run_shows_its_result(visitor):
+    visitor.arrive("new")
+    for name in [name for name in templates() if name.startswith("demo_")]:
+        visitor.go(f"new/{name}")
+        if name == "demo_irf":
+            quick = visitor.spec
+            quick["estimator"] |= {"draws": 100, "burn_in": 50, "thin": 1}
+            visitor.page.get_by_text("The whole spec as JSON").click()
+            visitor.field("Spec").fill(json.dumps(quick))
+        visitor.role("button", "Run").click()
+        visitor.await_state("Succeeded")
+        expect(visitor.page.locator(".notice.simulated")).to_be_visible()
+        expect(visitor.card("Tables")).to_contain_text("Rows 1 to")
+        visitor.look(name)
+        expect(visitor.page.get_by_role("alert")).to_have_count(0)
+
+
+def test_restrictions_follow_a_variable_and_its_old_unit_does_not(visitor):
+    visitor.arrive("new/demo_irf")
+    visitor.field("Scale shocks to move").select_option("output")
+    column = visitor.field("Column", visitor.role("group", "Variable 2"))
+    # Arrow keys pass through a column that is in use already.
+    column.select_option("prices")
+    assert visitor.spec["normalize"]["variable"] == "prices_2"
+    column.select_option("stocks")
+    name = visitor.field("Name in results", visitor.role("group", "Surprise 1"))
+    name.fill("futures")
+    name.blur()
+    visitor.role("button", "Move up: Variable 2").click()
+
+    spec = visitor.spec
+    assert spec["variables"][0] == "demo_macro/stocks"
+    assert spec["normalize"] == {"variable": "stocks", "size": 1}
+    assert spec["identification"]["shocks"]["mp"] == {"futures": "+", "stock_surprise": "-"}
+    expect(visitor.field("Scale shocks to move")).to_have_value("stocks")
+
+
+def test_the_form_follows_the_json_and_survives_any(visitor):
+    visitor.refusals.add(422)
+    page = visitor.page
+    visitor.arrive("new/demo_comparison")
+    visitor.field("Lags").fill("120")
+    spec = visitor.spec
+    assert spec["base"]["lags"] == 120
+    page.get_by_text("The whole spec as JSON").click()
+    odd = [
+        "[]",
+        "{}",
+        '{"base": {"variables": 3, "sample": 1}}',
+        '{"kind": "decompose", "rates": 1}',
+    ]
+    for text in [*odd, '{"kind": "irf", "variables": [null, {}, "a/b"], "estimator": null}', "{"]:
+        visitor.field("Spec").fill(text)
+    expect(visitor.field("Lags")).to_be_disabled()
+    visitor.role("button", "Run").click()
+    expect(page.get_by_role("alert")).to_contain_text("not valid JSON")
+
+    spec["base"]["lags"] = 500
+    visitor.field("Spec").fill(json.dumps(spec))
+    expect(visitor.field("Lags")).to_have_value("500")
+    visitor.role("button", "Run").click()
+    visitor.role("button", "Go to base.lags").click()
+    expect(visitor.field("Lags")).to_be_focused()
+    visitor.look("editor-refused")
+
+
+def test_another_dataset_can_stand_in(visitor):
+    visitor.arrive("new/ecb_shocks")
+    visitor.field("Or read another dataset in place of eampd").select_option("demo_events")
+    visitor.role("button", "Use it").click()
+    expect(visitor.page.locator(".notice.simulated")).to_be_visible()
+    for rate in ("OIS_1M", "OIS_3M", "OIS_6M", "OIS_1Y"):
+        visitor.field(f"{rate} (not found)").uncheck()
+    for rate in ("rate_3m", "rate_1y"):
+        visitor.role("checkbox", rate).check()
+    visitor.field("Unit of the rates").select_option("percentage_points")
+    visitor.field("Stock price surprise").select_option("stock")
+    visitor.role("button", "Run").click()
+    visitor.await_state("Succeeded")
+    assert list(visitor.job["diagnostics"]["weights"]) == ["rate_3m", "rate_1y"]
+
+
+def test_a_dataset_that_another_template_makes(visitor):
+    needed = templates()["informationally_robust_instrument"].datasets
+    visitor.arrive("new/compare_instruments")
+    visitor.page.get_by_role("link", name="Make purged").click()
+    for name, dataset in needed.items():
+        visitor.field(f"File for {name}").set_input_files(data_file(dataset.file))
+        visitor.role("button", "Upload", visitor.card(f"Needs the dataset {name}")).click()
+        expect(visitor.card(f"Needs the dataset {name}")).to_have_count(0)
+    visitor.role("button", "Run").click()
+    visitor.page.get_by_role("link", name="Go back to the template").click()
+    expect(visitor.page).to_have_url(re.compile("#/new/compare_instruments$"))
+    expect(visitor.card("Needs the dataset")).to_have_count(1)
+    expect(visitor.card("Needs the dataset mar")).to_be_visible()
+    visitor.go("feeds")
+    expect(visitor.card("purged")).to_contain_text("Latest period")
+    visitor.look("feeds-own")
