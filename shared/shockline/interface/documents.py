@@ -67,6 +67,8 @@ def _parsed(text: str | bytes, origin: str) -> Json:
         reason = "it is not Unicode text. Save it as UTF-8"
     except json.JSONDecodeError as error:
         reason = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
+        if text:
+            reason += ". JSON takes double quotes, no comments, and no comma after a last item"
     except (ValueError, RecursionError) as error:
         reason = str(error)
     else:

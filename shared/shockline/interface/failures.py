@@ -90,13 +90,13 @@ _BY_CATEGORY = {kind.default_code: kind for kind in _BY_STATUS.values()} | {
 def refusal_from(problem: "Problem") -> ShocklineError:
     """The exception behind a problem document."""
     by_status = _BY_STATUS.get(problem.status, ShocklineError)
-    kind = _BY_CATEGORY.get(getattr(problem, "category", None) or "", by_status)
+    kind = _BY_CATEGORY.get(problem.category or "", by_status)
     return kind(problem.detail, code=problem.code, field=problem.field)
 
 
 def error_from(failure: "Message") -> ShocklineError:
     """The exception that ended a run."""
-    kind = _BY_CATEGORY.get(getattr(failure, "category", None) or "", ShocklineError)
+    kind = _BY_CATEGORY.get(failure.category or "", ShocklineError)
     return kind(failure.message, code=failure.code, field=failure.field)
 
 
