@@ -20,6 +20,12 @@ class Line:
     holds: bool
 
 
+def topics(folder: str, entry_point: str) -> list[str]:
+    """The modules of a folder here that define `entry_point`."""
+    paths = sorted(Path(__file__).with_name(folder).glob("[a-z]*.py"))
+    return [path.stem for path in paths if f"\ndef {entry_point}(" in path.read_text("utf-8")]
+
+
 def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     """The least processor time of a few calls, which other load on the machine barely moves."""
     times = []

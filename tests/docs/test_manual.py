@@ -1,0 +1,98 @@
+"""The manual's examples run, its links lead somewhere, and its settings are the real ones."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import shockline
+from shockline.demo import demo_tables
+from shockline.settings import Settings
+from shockline.specs import parse_spec
+from shockline.specs.comparison import ComparisonSpec
+from shockline.templates import templates
+from tests.support.material import ROOT
+from tests.support.processes import embedded
+from tests.support.running import template_tables
+
+PAGES = {
+    page.relative_to(ROOT).as_posix(): page.read_text("utf-8")
+    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page], re.MULTILINE | re.DOTALL)
+
+
+def pages_with(language):
+    return [page for page in PAGES if blocks(page, language)]
+
+
+def table_named(dataset):
+    """From the demo data, or else from the first template that reads a dataset of this name."""
+    if dataset in demo_tables():
+        return demo_tables()[dataset]
+    reader = next(name for name, template in templates().items() if dataset in template.datasets)
+    return template_tables(reader)[dataset]
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with embedded(tmp_path_factory.mktemp("manual")) as deployment:
+        yield deployment
+
+
+@pytest.mark.parametrize("page", pages_with("json"))
+def test_specs_run(page):
+    for block in blocks(page, "json"):
+        spec = json.loads(block)
+        parse, run = (
+            (ComparisonSpec.model_validate, shockline.compare)
+            if "base" in spec
+            else (parse_spec, shockline.run)
+        )
+        data = {dataset: table_named(dataset) for dataset in parse(spec).datasets()}
+        assert run(spec, data=data).tables
+
+
+@pytest.mark.parametrize(
+    ("page", "language"),
+    [(page, language) for language in ("sh", "python") for page in pages_with(language)],
+)
+def test_scripts_run(server, tmp_path, page, language):
+    script = "\n".join(blocks(page, language)).replace("http://localhost:8000", server.url)
+    interpreter = ["bash", "-euo", "pipefail"] if language == "sh" else [sys.executable]
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {
+        "SHOCKLINE_URL": server.url,
+        "SHOCKLINE_HOME": str(tmp_path),
+        "PATH": path,
+    }
+    done = subprocess.run(
+        [*interpreter, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    if page == "README.md" and language == "sh":
+        assert blocks(page, "csv")[0] in done.stdout
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`]*`", "", PAGES[page], flags=re.DOTALL)
+    for target, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", prose):
+        path = (ROOT / page).parent / (target or Path(page).name)
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page_and_the_manual_every_setting():
+    assert [page for page in PAGES if f"({page})" not in PAGES["README.md"]] == ["README.md"]
+    manual = PAGES["docs/operations.md"] + PAGES["docs/feeds.md"]
+    assert [name for name in Settings.model_fields if f"{name.upper()}`" not in manual] == []
