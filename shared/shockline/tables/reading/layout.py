@@ -13,7 +13,7 @@ from shockline.tables.reading.cells import Grid, Sheet, as_text, folded, named_s
 from shockline.tables.reading.header import Rows, find_header, is_units_row, spelled_rows
 from shockline.tables.reading.labels import is_clock, is_written_date, looks_like_date
 from shockline.tables.reading.numbers import looks_like_number
-from shockline.tables.reading.roles import names_dates
+from shockline.tables.reading.roles import names_clock, names_dates
 
 _TRANSFORM_LABELS = ("transform", "tcode", "tcodes", "transformation")
 _DESCRIBING_LABEL = re.compile(r"\..*|.*:|factors|multiplier|scale|units?", re.IGNORECASE)
@@ -103,10 +103,14 @@ def _fit_names(
     lengths, width = grid.lengths[body.index], int(grid.lengths[header_row])
     named = max(position for position, name in enumerate(names) if name) + 1
     overflows = (body.iloc[:, named:] != "").any(axis=1) & (lengths > width)
-    if overflows.any() and (lengths == width + 1).all():
+    if (lengths == width + 1).all():
         position = _unnamed_position(names, spelled_rows(body.iloc[:50]), options)
-        if position is not None:
+        if position is not None and overflows.any():
             return [*names[:position], "", *names[position:-1]], ()
+        if position:
+            # Either the times lack a name and the last column is empty, or every row ends in a
+            # separator. The two put different names on each column.
+            overflows = lengths > width
     if overflows.any():
         row = int(lengths.index[overflows][0])
         raise InputError(
@@ -133,7 +137,7 @@ def _unnamed_position(names: list[str], rows: Rows, options: ReadOptions) -> int
     columns = list(zip(*rows, strict=True))
     for position in range(1, len(columns)):
         if all(map(is_clock, columns[position])) and names_dates(names[position - 1], options):
-            return position
+            return None if names_clock(names[position]) else position
     counts_rows = list(columns[0]) == [str(number + 1) for number in range(len(rows))]
     holds_dates = all(map(is_written_date, columns[0])) and not names_dates(names[0], options)
     # With decimal commas left unquoted, a row splits into whole numbers.
