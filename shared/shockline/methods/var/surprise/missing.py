@@ -32,27 +32,27 @@ class MissingValues:
     def draw(self, coefficients: Floats, precision: Floats, normals: Floats) -> Floats:
         """Deviations (M,) given B (K, Ny) and Σ⁻¹ (N, N), from standard `normals` (M,)."""
         root, whitened = self._factor(coefficients, precision)
-        deviations: Floats = dtbsv(len(root) - 1, root, normals - whitened, lower=1, trans=1)
+        deviations: Floats = dtbsv(len(root) - 1, root, normals - whitened)
         return deviations
 
     def log_integral(self, coefficients: Floats, precision: Floats) -> float:
         """The observed-data log likelihood, less the complete-data one at the first guess."""
         root, whitened = self._factor(coefficients, precision)
-        volume = self._count * np.log(2 * np.pi) / 2 - np.log(root[0]).sum()
+        volume = self._count * np.log(2 * np.pi) / 2 - np.log(root[-1]).sum()
         return float(volume + whitened.dot(whitened) / 2)
 
     def _factor(self, coefficients: Floats, precision: Floats) -> tuple[Floats, Floats]:
-        """The banded Cholesky factor L, and L⁻¹ times the gradient of -log likelihood."""
+        """The banded factor C of the precision C'C, and C'⁻¹ times the gradient of -ln p."""
         to_residual = self._model.residual_map(coefficients)
         loadings = to_residual.take(self._columns, axis=0)
         weighted = precision.dot(loadings.T)
         sums = np.vecdot(loadings.dot(weighted).take(self._terms), self._present)
-        root, failed = dpbtrf(sums.take(self._band).T, lower=1, overwrite_ab=1)
+        root, failed = dpbtrf(sums.take(self._band).T, overwrite_ab=1)
         if failed:
             raise np.linalg.LinAlgError("the missing values are not determined")
         scores = self._rows.dot(to_residual).dot(weighted)
         gradient = np.bincount(self._cells, scores.ravel())[: self._count]
-        return root, dtbsv(len(root) - 1, root, gradient, lower=1)
+        return root, dtbsv(len(root) - 1, root, gradient, trans=1)
 
 
 def _band_layout(model: SurpriseModel, variables: Ints) -> tuple[Ints, Floats, Ints]:
@@ -67,13 +67,15 @@ def _band_layout(model: SurpriseModel, variables: Ints) -> tuple[Ints, Floats, I
     ahead = np.pad(model.usable, lags)[period[:, None] + steps]
     patterns, pattern = np.unique(ahead, axis=0, return_inverse=True)
 
-    reach = np.searchsorted(period, period + lags, side="right") - np.arange(count)
-    offsets = np.arange(reach.max())
-    later = np.minimum(np.arange(count)[:, None] + offsets, count - 1)
+    # A row of the band pairs a cell with those before it, and ends on the diagonal.
+    later = np.arange(count)[:, None]
+    reach = later - np.searchsorted(period, period - lags)[:, None]
+    offsets = np.arange(reach.max(), -1, -1)
+    earlier = np.maximum(later - offsets, 0)
     # A gap of P + 1 has no terms, which makes the zeros of the band.
-    gaps = np.where(offsets < reach[:, None], period[later] - period[:, None], lags + 1)
+    gaps = np.where(offsets <= reach, period[later] - period[earlier], lags + 1)
     shape = (len(patterns), lags + 2, kinds, kinds)
-    keys = np.ravel_multi_index((pattern[later], gaps, kind[:, None], kind[later]), shape)
+    keys = np.ravel_multi_index((pattern[later], gaps, kind[earlier], kind[later]), shape)
     distinct, band = np.unique(keys, return_inverse=True)
 
     which, gap, first, second = np.unravel_index(distinct[:, None], shape)

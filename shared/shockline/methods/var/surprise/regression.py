@@ -82,8 +82,9 @@ class Regression:
         change = self._padded.take(self._cells).dot(self._to_v)
         shift = change.T.dot(self._axes)
         change += self._rest
-        remainder = change.T.dot(change)
-        remainder -= shift.dot(shift.T)
+        # The copies avoid BLAS's symmetric product, which is the slower one at this size.
+        remainder = change.T.dot(change.copy())
+        remainder -= shift.dot(shift.T.copy())
         remainder += self._untouched
         return Moments(self.at_guess.explained + shift, remainder)
 
