@@ -1,6 +1,5 @@
 """The bands of Bayesian local projections, built one horizon at a time to bound their memory."""
 
-
 import numpy as np
 
 from shockline.analyses.irf.tables import Columns, draws_to_store, normal_bands, quantile_bands
