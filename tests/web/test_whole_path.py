@@ -128,10 +128,11 @@ def watch_and_cancel(visitor):
     visitor.look("run-progress")
     # Watching outlasts a server that is away for a moment.
     visitor.refusals.add(503)
-    page.route(re.compile("wait="), lambda route: route.fulfill(status=503))
+    away = True
+    page.route(re.compile("wait="), lambda to: to.fulfill(status=503) if away else to.continue_())
     expect(page.get_by_role("alert")).to_contain_text("Trying again")
     visitor.press(visitor.role("button", "Cancel the run"))
-    page.unroute_all()
+    away = False
     visitor.await_state("Cancelled")
     expect(page.locator("#announcer")).to_have_text("The run was cancelled.")
     expect(page.locator("h1")).to_be_focused()

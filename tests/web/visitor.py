@@ -30,6 +30,8 @@ class Visitor:
         page.on("console", self._logged)
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", self._requested)
+        # Playwright catches file dialogs only some time after a first listener is added.
+        page.on("filechooser", lambda _: None)
 
     def _logged(self, message):
         status = re.search(r"responded with a status of (\d+)", message.text)

@@ -86,7 +86,7 @@ export function historyColumns(page) {
     cell: (row) => (row[name] === null ? missing() : show(row[name])),
   });
   return [
-    { title: "Date", cell: (row) => format.date(row.date) },
+    { title: "Date", cell: (row) => h("div", { class: "day" }, format.date(row.date)) },
     ...PARTS.map(([name, title]) => column(name, `${title} (bp)`, basisPoints)),
     column("stock", "Stock surprise (%)", (value) => format.signed(value, 2)),
   ];
