@@ -267,3 +267,25 @@ def test_every_dataset_that_a_spec_names_is_found():
 def test_what_cannot_work_is_refused_at_once(spec, field):
     days = event_table(["2021-06-15", "2021-06-16"], {"x": [1, 2]})
     assert refusal(spec, p=bars([NOON]), days=days).field == field
+
+
+@pytest.mark.parametrize(
+    ("preset", "minutes"),
+    [("thirty_minutes", -15), ("thirty_minutes", 20), ("median", -14), ("median", 24)],
+)
+def test_news_that_both_readings_share_is_not_removed(preset, minutes):
+    centres = pd.date_range("2015-01-07 12:00", periods=20, freq="14D")
+    policy, news = np.random.default_rng(0).standard_normal((2, 20))
+    prices = bars(centres, x=lambda now, at: policy[at] * (now > 0) + news[at] * (now > minutes))
+    data = event_table(centres + pd.Timedelta(minutes=minutes), {"jobs": news})
+    times = list(centres.strftime("%Y-%m-%dT%H:%M"))
+    result = run_spec(surprises(times, windows=preset, releases=["r/jobs"]), p=prices, r=data)
+    np.testing.assert_allclose(values(result), policy)
+    assert "release_outside_windows" in warned(result)
+
+
+def test_a_stated_midnight_keeps_its_time():
+    listed = {"times": ["2021-06-16T00:00", "2021-07-16"], "time_of_day": "13:45"}
+    prices = bars(["2021-06-16 00:00", "2021-07-16 13:45"])
+    table = run_spec(surprises(announcements=listed), p=prices).tables["surprises"]
+    assert table["date"].tolist() == ["2021-06-16T00:00:00", "2021-07-16T13:45:00"]

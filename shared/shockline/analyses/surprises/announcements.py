@@ -43,7 +43,7 @@ def load_schedule(spec: SurprisesSpec, inputs: Inputs, timed_datasets: list[str]
     rows = replace(rows, timezone=zones.default)
     if source.time_of_day:
         offset = pd.Timedelta(f"{source.time_of_day}:00")
-        dates = rows.dates.where(rows.dates != rows.dates.normalize(), rows.dates + offset)
+        dates = rows.dates.where(~_untimed(source, rows), rows.dates + offset)
         rows = replace(rows, dates=dates).keep(np.argsort(dates, kind="stable"))
     rows = rows.keep(selected(rows.dates, "event", spec.sample))
     if source.where:
@@ -78,11 +78,14 @@ def _listed(source: Announcements, inputs: Inputs) -> Rows:
     return replace(rows, timezone=rows.timezone or source.timezone)
 
 
-def _require_times_of_day(source: Announcements, rows: Rows) -> None:
+def _untimed(source: Announcements, rows: Rows) -> Mask:
     """Midnight is how a table shows a date without a time."""
-    untimed = rows.dates[rows.dates == rows.dates.normalize()]
     stated = [pd.Timestamp(time) for time in source.times or () if "T" in time]
-    untimed = untimed[~untimed.isin(stated)]
+    return np.asarray((rows.dates == rows.dates.normalize()) & ~rows.dates.isin(stated))
+
+
+def _require_times_of_day(source: Announcements, rows: Rows) -> None:
+    untimed = rows.dates[_untimed(source, rows)]
     if not untimed.empty and source.time_of_day is None:
         raise InputError(
             f"The announcements of {name_dates(untimed, 'event')} have no time of day. Give "

@@ -14,7 +14,6 @@ from shockline.analyses.surprises.clock import sure_instants
 from shockline.analyses.surprises.spans import Spans
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats
-from shockline.methods.events.readings import rows_between
 from shockline.methods.regression import independent_columns, regress
 from shockline.specs.surprises import SurprisesSpec
 
@@ -58,7 +57,9 @@ def load_releases(
             surprises = news_on(inputs, news, rows)[0]
             surprises = surprises / unit_of(news, surprises)
             times = sure_instants(rows.dates, schedule.zones.zone(rows.dataset))
-        starts, stops = rows_between(times, spans.before.first, spans.after.last)
+        starts, stops = (
+            np.searchsorted(times, spans.moments(side)) for side in ("before", "after")
+        )
         sums = np.cumsum(
             np.vstack([[0, 0], np.c_[np.nan_to_num(surprises), np.isnan(surprises)]]), 0
         )

@@ -70,6 +70,12 @@ class Spans:
     overlapping: Mask
     warnings: list[Notice]
 
+    def moments(self, side: Side) -> Ints:
+        """When each reading is taken: a last price at its interval's end, others at its middle."""
+        edge: Edge = getattr(self, side)
+        at_end = np.array([getattr(window, side).statistic == "last" for window in self.windows])
+        return np.where(at_end[edge.window], edge.last, (edge.first + edge.last) // 2)
+
 
 def lay_spans(spec: SurprisesSpec, schedule: Schedule) -> Spans:
     windows = _PRESETS[spec.windows] if isinstance(spec.windows, str) else spec.windows
