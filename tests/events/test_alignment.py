@@ -156,3 +156,13 @@ def test_announcements_on_one_date_keep_their_own_rows():
     assert control("events/x", events=events).tolist() == [10, 20, 30]
     lagged = control({"series": "events/x", "lag": 1}, events=events)
     np.testing.assert_array_equal(lagged, [NAN, 10, 20])
+
+
+def test_a_timed_row_of_an_untimed_announcements_day_is_not_swapped_for_an_older_one():
+    events = announcements(["2000-02-02", "2000-03-21"])
+    other = event_table(["2000-02-02 14:15", "2000-03-21 14:15"], {"x": [1, 2]})
+    with pytest.raises(InputError) as caught:
+        control("other/x", events=events, other=other)
+    assert caught.value.code == "missing_time"
+    lagged = control({"series": "other/x", "lag": 1}, events=events, other=other)
+    np.testing.assert_array_equal(lagged, [NAN, 1])

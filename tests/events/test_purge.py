@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -181,6 +183,7 @@ def test_a_surprise_among_its_own_controls_is_noticed(events):
         ({"controls": ["events/nothing"]}, "unknown_column", "controls.0"),
         ({"controls": ["events/known", "events/known"]}, "duplicate_name", "controls"),
         ({"forecasts": {"dataset": "events"}}, "unknown_column", "forecasts"),
+        ({"autoregression": 1, "meetings": "events/known"}, "frequency_mismatch", "meetings"),
         ({"autoregression": 30}, "too_few_observations", "autoregression"),
         ({"autoregression": 1, "sample": {"end": "1990"}}, "empty_sample", "sample"),
         (
@@ -193,3 +196,28 @@ def test_a_surprise_among_its_own_controls_is_noticed(events):
 def test_what_cannot_work_is_refused_at_once(events, fields, code, field):
     error = refusal(purge(**fields), events=events)
     assert (error.code, error.field) == (code, field)
+
+
+@pytest.mark.parametrize("source", ["events/rate", "daily/rate"])
+@pytest.mark.parametrize("surprise", ["events/surprise", "summed/surprise"])
+def test_a_monthly_regression_holds_the_rates_change_over_the_whole_month(events, source, surprise):
+    events.frame["rate"] = 5 + events.frame["known"].cumsum()
+    days = pd.date_range("2000-01-10", "2003-04-30")
+    rate = events.frame["rate"].resample("D").last().reindex(days).ffill()
+    daily = replace(event_table(days, {"rate": rate.to_numpy()}), frequency="daily")
+    sums = events.frame["surprise"].resample("MS").sum()
+    summed = periodic_table({"surprise": sums.to_numpy()}, "2000-01")
+    spec = purge(surprise=surprise, policy_rate=source, frequency="monthly")
+    result = run_spec(spec, events=events, daily=daily, summed=summed)
+    closing = rate.resample("MS").last()
+    design = sm.add_constant(np.c_[closing.shift(), closing.diff()], prepend=False)
+    peer = sm.OLS(sums.to_numpy(), design, missing="drop").fit()
+    np.testing.assert_allclose(result.tables["coefficients"]["estimate"], peer.params)
+
+
+def test_an_announcement_holds_its_own_change_of_the_rate(events):
+    rate = events.frame["known"]
+    design = sm.add_constant(np.c_[rate.shift(), rate.diff()], prepend=False)
+    peer = sm.OLS(events.frame["surprise"].to_numpy(), design, missing="drop").fit()
+    result = run_spec(purge(policy_rate="events/known"), events=events)
+    np.testing.assert_allclose(result.tables["coefficients"]["estimate"], peer.params)

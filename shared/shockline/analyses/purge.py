@@ -50,6 +50,13 @@ class _Months:
 def plan(spec: PurgeSpec, inputs: Inputs) -> Plan:
     with blame("surprise"):
         occasions = load_occasions(inputs, spec, spec.surprise, spec.frequency, spec.forecasts)
+    if spec.meetings and inputs.frequency_of(spec.surprise) != "monthly":
+        raise InputError(
+            f"The rows of {spec.surprise.series} are the announcements. Leave `meetings` out, and "
+            "choose among them with the surprise's `where` or `unless`.",
+            code="frequency_mismatch",
+            field="meetings",
+        )
     terms = _terms(spec, inputs, occasions)
     with blame("sample"):
         design = build_design(occasions, occasions.announced, terms, _SUBJECT)
@@ -78,12 +85,17 @@ def _terms(spec: PurgeSpec, inputs: Inputs, occasions: Occasions) -> Terms:
 
 
 def _rate_decision(inputs: Inputs, rate: SeriesOptions, occasions: Occasions) -> list[Terms]:
-    level = PredictorOptions(**rate.model_dump(), lag=1)
-    update = {"name": f"{rate.label}_change", "transform": "diff", "lag": 0, "max_age_days": 0}
-    change = predictor_terms(inputs, level.model_copy(update=update), occasions)
+    """The rate beforehand, and its change up to the announcement's row, day or month's end."""
+    earlier = PredictorOptions(**rate.model_dump(), lag=1)
+    monthly = occasions.frequency == "monthly"
+    # A month can hold several decisions, so one row's change is not the month's.
+    step = {"aggregate": rate.aggregate or "last"} if monthly else {"transform": "diff"}
+    current = earlier.model_copy(update={"lag": 0, "max_age_days": 0, **step})
+    before, after = (predictor_terms(inputs, one, occasions) for one in (earlier, current))
+    (level,), (found,) = before.columns.values(), after.columns.values()
     # The change is the decision itself, and is meant to be of the same period.
-    warnings = tuple(notice for notice in change.warnings if notice.code != "not_predetermined")
-    return [predictor_terms(inputs, level, occasions), Terms(change.columns, warnings)]
+    warnings = tuple(notice for notice in after.warnings if notice.code != "not_predetermined")
+    return [before, Terms({f"{rate.label}_change": found - level if monthly else found}, warnings)]
 
 
 def _split(occasions: Occasions, design: Design, residuals: np.ndarray) -> pd.DataFrame:

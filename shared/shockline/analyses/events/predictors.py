@@ -7,10 +7,10 @@ from shockline.analyses.events.design import Terms
 from shockline.analyses.events.occasions import Occasions
 from shockline.analyses.events.rows import Rows, load_rows, on_clock
 from shockline.analyses.inputs import Inputs
-from shockline.errors import Notice
+from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints
 from shockline.specs.predictors import PredictorOptions
-from shockline.tables.periods import PERIOD_CODES, PERIODS_PER_YEAR, Frequency
+from shockline.tables.periods import PERIOD_CODES, PERIODS_PER_YEAR, Frequency, name_dates
 
 _MAX_AGE_DAYS = {"event": 120, "daily": 7}
 _INSTANT = pd.Timedelta(microseconds=1)
@@ -66,11 +66,27 @@ def _earlier_row(
         cutoffs = cutoffs.where(~met, starts - _INSTANT)
     elif frequency == "daily":
         max_age = 0
+    elif meetings is not None and meetings.dates.is_normalized:
+        _require_order(series, dates, cutoffs[met])
     latest = latest_known(dates, cutoffs, max_age)
     found = _taken(values[known], latest - max(lag - 1, 0))
     if meetings is not None and meetings.dataset == rows.dataset and frequency == "event":
         found[met] = _rows_back(rows, values, meetings.positions[occasions.first[met]], lag)
     return found
+
+
+def _require_order(
+    series: PredictorOptions, dates: pd.DatetimeIndex, days: pd.DatetimeIndex
+) -> None:
+    """Passing over a row of the announcement's own day would give the last meeting's value."""
+    unordered = days[days.isin(dates.normalize()) & ~days.isin(dates)]
+    if not unordered.empty:
+        raise InputError(
+            f"{series.series} has times of day on {name_dates(unordered, 'event')} and the "
+            "announcements have none, so it is unknown which came first. Give both times or "
+            'neither, or give a control "lag": 1 for its last value before that day.',
+            code="missing_time",
+        )
 
 
 def _rows_back(rows: Rows, values: Floats, positions: Ints, lag: int) -> Floats:
