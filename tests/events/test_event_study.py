@@ -162,8 +162,8 @@ def test_releases_are_standardised_and_joined_by_day():
     releases = event_table(days.index + pd.Timedelta("08:30:00"), columns)
     news = {"name": "jobs", "released": "r/released", "expected": "r/expected"}
     result = run_spec(study(events=[{"name": "labour", "surprises": [news]}]), w=table, r=releases)
-    gap = (columns["released"] - expected)[1:]
-    np.testing.assert_allclose(result.dated.frame["jobs"], gap / gap.std(ddof=1))
+    gap = columns["released"] - expected
+    np.testing.assert_allclose(result.dated.frame["jobs"], gap / np.nanstd(gap, ddof=1))
     # A release without an expectation is neither an event window nor a control window.
     assert result.diagnostics["control_windows"] == 300
     assert "1990-01-01" in warned(result)["missing_surprise"]
@@ -225,3 +225,21 @@ def test_an_event_without_a_surprise_has_only_latent_news():
 )
 def test_what_cannot_work_is_refused_at_once(fields, code):
     assert refusal({**study(), **fields}, w=one_asset(400)).code == code
+
+
+def test_events_that_were_left_out_are_published_as_missing():
+    table = one_asset(400)
+    table.frame.loc[table.dates[4], "s"] = np.nan
+    table.frame.loc[table.dates[8], "y"] = np.nan
+    news = run_spec(study(), w=table).dated.frame
+    assert list(news.index) == list(table.dates[::4])
+    assert list(news.index[news["news_latent"].isna()]) == list(table.dates[[4, 8]])
+
+
+def test_control_windows_beyond_the_list_of_events_are_noticed():
+    table = one_asset(400)
+    listed = replace(table, frame=table.frame.query("d == 1").iloc[25:])
+    spec = study(events=[{"name": "news", "surprises": ["r/s"]}], methods=["two_step"])
+    assert "96 of 325" in warned(run_spec(spec, w=table, r=listed))["distant_controls"]
+    spec["sample"] = {"start": "1990-01-05T04:00"}
+    assert "distant_controls" not in warned(run_spec(spec, w=table, r=listed))

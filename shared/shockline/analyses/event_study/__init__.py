@@ -100,7 +100,10 @@ def _result(
 
     dated = None
     if not series.columns.empty:
-        dated = Table(series[~windows.quiet], "event", windows.timezone)
+        # Without a row, an event that was left out would count as 0 in a monthly sum.
+        unknown = pd.DataFrame(np.nan, windows.unused, series.columns)
+        news = pd.concat([series[~windows.quiet], unknown]).sort_index(kind="stable")
+        dated = Table(news, "event", windows.timezone)
         tables["news"] = dated.tidy()
     sample = SampleUsed.of(windows.dates, windows.frequency)
     return Result(report.tables() | tables, sample, diagnostics, tuple(warnings), dated=dated)

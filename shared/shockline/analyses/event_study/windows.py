@@ -1,6 +1,6 @@
 """The windows of an event study: responses, events and surprises, row by row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -19,10 +19,11 @@ from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.methods.regression import independent_columns
 from shockline.specs.event_study import EventStudySpec, EventType
-from shockline.tables.periods import Frequency, name_dates
+from shockline.tables.periods import Frequency, format_dates, name_dates
 
 LATENT = "latent"
 FEWEST_WINDOWS = 5
+_DISTANT_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Windows:
     """`responses` (window, asset), `happened` (window, event) and `surprises` (window, surprise).
 
     A surprise is 0 outside the windows of its event, which `owners` (surprise,) gives.
-    `units` (surprise,) is what each was divided by.
+    `units` (surprise,) is what each was divided by. `unused` dates the event windows that lack a
+    surprise or every response.
     """
 
     dates: pd.DatetimeIndex
@@ -44,7 +46,8 @@ class Windows:
     surprises: Floats
     owners: Ints
     units: Floats
-    warnings: tuple[Notice, ...]
+    unused: pd.DatetimeIndex
+    warnings: tuple[Notice, ...] = ()
 
     @property
     def quiet(self) -> Mask:
@@ -104,10 +107,10 @@ def load_windows(spec: EventStudySpec, inputs: Inputs) -> Windows:
         surprises[kept],
         np.repeat(np.arange(len(flags)), [len(event.surprises) for event in spec.events]),
         np.array(units),
-        tuple(warnings),
+        rows.dates[happened.any(axis=1) & ~kept],
     )
     _check_variation(windows)
-    return windows
+    return replace(windows, warnings=(*warnings, *_distant_controls(windows)))
 
 
 def _responses(spec: EventStudySpec, inputs: Inputs) -> tuple[Rows, Floats, Mask]:
@@ -138,15 +141,16 @@ def _event(
         flag |= released
         values.append(surprise)
     if event.flag:
-        flag = np.zeros_like(flag)
         with blame(f"{field}.flag"):
+            # Only a row with a response needs its flag filled in.
+            flag = np.nan_to_num(values_on(inputs, event.flag, rows)) != 0
             flag[priced] = flag_on(inputs, event.flag, rows.keep(priced))
     elif not event.surprises:
         raise InputError(f"Give event {event.name!r} a flag or a surprise.", field=field)
     if not event.surprises and not event.latent:
         raise InputError(
             f"Event {event.name!r} has neither surprises nor latent news. To set its windows "
-            "aside, use `unless` on the first response.",
+            "aside, use `control_windows`.",
             field=field,
         )
     return flag, values
@@ -171,6 +175,21 @@ def _unmatched(
         f"{name_dates(lost, 'event')}, so those dates are left out."
     )
     return [Notice("missing_response", message)]
+
+
+def _distant_controls(windows: Windows) -> list[Notice]:
+    """Where the list of events has ended, the events that it lacks pass for control windows."""
+    events, controls = windows.dates[~windows.quiet], windows.dates[windows.quiet]
+    longest_gap = (events[1:] - events[:-1]).max()
+    distant = (controls < events[0] - longest_gap) | (controls > events[-1] + longest_gap)
+    if distant.sum() <= _DISTANT_SHARE * len(controls):
+        return []
+    first, last = format_dates(events[[0, -1]], windows.frequency)
+    message = (
+        f"{distant.sum()} of {len(controls)} control windows lie well outside {first} to {last}, "
+        "which the events span. They may hold unlisted events or other noise. Narrow the `sample`."
+    )
+    return [Notice("distant_controls", message)]
 
 
 def _check_variation(windows: Windows) -> None:
