@@ -173,3 +173,14 @@ def test_more_factors_than_the_series_hold_is_an_error():
 )
 def test_what_cannot_work_is_refused_at_once(fields, field):
     assert refusal(factors(**fields), panel=as_table(simulated(missing=0.1)[0])).field == field
+
+
+def test_the_flags_of_published_surprises_are_not_series():
+    panel = simulated(rows=40, series=3, count=1)[0]
+    panel[5, 0] = np.nan
+    plain = event_table(pd.date_range("2000", periods=40, freq="45D"), panel)
+    plain.frame.columns = ["a", "b", "c"]
+    flags = {"missing_surprise": 1.0 * np.isnan(panel[:, 0]), "overlapping": np.arange(40.0) // 38}
+    flagged = event_table(plain.dates, plain.frame.assign(**flags))
+    found, expected = (run_spec(factors(), panel=one).dated.frame for one in (flagged, plain))
+    pd.testing.assert_frame_equal(found, expected)

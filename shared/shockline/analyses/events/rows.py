@@ -7,10 +7,13 @@ import numpy as np
 import pandas as pd
 
 from shockline.analyses.inputs import Inputs
+from shockline.analyses.shock_tables import MISSING_FLAG
 from shockline.errors import InputError
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.specs.common import SeriesOptions
 from shockline.tables.periods import PERIODS_PER_YEAR, name_dates
+
+OVERLAP_FLAG = "overlapping"
 
 
 @dataclass(frozen=True)
@@ -123,9 +126,9 @@ def require_distinct(
 
 
 def every_column(inputs: Inputs, dataset: str, dropped: Iterable[str] = ()) -> list[SeriesOptions]:
-    """The numeric columns of a dataset that hold a value."""
+    """The numeric columns of a dataset that hold a value, less the flags that runs publish."""
     table = inputs.table(dataset)
-    unwanted = {table.find_column(name, dataset) for name in dropped}
+    unwanted = {table.find_column(name, dataset) for name in dropped} | {MISSING_FLAG, OVERLAP_FLAG}
     counts = table.frame.select_dtypes("number").count()
     names = [name for name in counts.index[counts > 0] if name not in unwanted]
     if not names:

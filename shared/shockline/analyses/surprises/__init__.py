@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from shockline.analyses.events.news import release_rows
-from shockline.analyses.events.rows import require_distinct
+from shockline.analyses.events.rows import OVERLAP_FLAG, require_distinct
 from shockline.analyses.inputs import Inputs, blame
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
 from shockline.analyses.shock_tables import MISSING_FLAG
@@ -19,12 +19,10 @@ from shockline.specs.surprises import DealerQuotes, SurprisesSpec
 from shockline.tables.periods import format_dates
 from shockline.tables.table import Table
 
-_OVERLAP_FLAG = "overlapping"
-
 
 def plan(spec: SurprisesSpec, inputs: Inputs) -> Plan:
     names = (asset.label for asset in spec.assets)
-    require_distinct(names, "assets", reserved=["date", MISSING_FLAG, _OVERLAP_FLAG])
+    require_distinct(names, "assets", reserved=["date", MISSING_FLAG, OVERLAP_FLAG])
     datasets, sizes, reading_seconds = [], [], 0.0
     for position, asset in enumerate(spec.assets):
         for field, price in prices_of(asset).items():
@@ -76,7 +74,7 @@ def _result(
         "windows": [window.model_dump() for window in spans.windows],
         "missing": frame.isna().sum().to_dict(),
     }
-    flags = {MISSING_FLAG: frame.isna().any(axis=1).to_numpy(), _OVERLAP_FLAG: spans.overlapping}
+    flags = {MISSING_FLAG: frame.isna().any(axis=1).to_numpy(), OVERLAP_FLAG: spans.overlapping}
     dated = Table(frame.assign(**flags).astype(float), "event", schedule.zones.default)
     tables = {"surprises": dated.tidy(), "windows": _window_table(dates, spans, measured)}
     if estimated := [table for table in coefficients if not table.empty]:
