@@ -1,4 +1,4 @@
-"""What the service adds to the numerics. Needs Postgres, Redis, wrk and an otherwise idle machine."""
+"""What the service adds to the numerics. Needs Postgres, Redis, wrk and an idle machine."""
 
 import re
 import subprocess

@@ -91,6 +91,8 @@ def test_shocks_are_orthogonal_and_have_their_signs(quantile, stock_on_cbi):
         ({"rates": ["rate_1y", "rate_2y"]}, EVENTS, "unknown_column", "rates.1"),
         ({"sample": {"end": "1990-06"}}, EVENTS, "sample_too_short", "sample"),
         ({}, changed(stock=1.0), "constant_series", "stock"),
+        ({}, changed(stock=np.nan), "constant_series", "stock"),
+        ({"kind": "decomp"}, EVENTS, "invalid_request", "kind"),
         ({}, changed(rate_3m=EVENTS.frame.rate_1m), "duplicate_series", "rates.1"),
         ({"rates": ["rate_1y", "RATE_1Y"]}, EVENTS, "duplicate_series", "rates.1"),
         ({"scale_to": "stock"}, EVENTS, "invalid_input", "scale_to"),

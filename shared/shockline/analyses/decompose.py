@@ -1,7 +1,5 @@
 """`kind: decompose`: Jarociński and Karadi's event-level shocks."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -36,20 +34,19 @@ def plan(spec: DecomposeSpec, inputs: Inputs) -> Plan:
                 code="collinear_series",
                 field="stock",
             )
-        shocks = _shock_table(
-            split(x, s, estimates.weights[-1], estimates.impact[-1]), stock, table
-        )
-        real_time = _shock_table(split(x, s, estimates.weights, estimates.impact), stock, table)
-        known = (shocks.frame[MISSING_FLAG] == 0).cumsum() >= spec.real_time_min_events
-        return Result(
-            tables={
-                "shocks": shocks.tidy(),
+        final = split(x, s, estimates.weights[-1], estimates.impact[-1])
+        shocks = _shock_table(final, stock, table)
+        tables = {"shocks": shocks.tidy()}
+        if shocks.frequency == "event":
+            real_time = _shock_table(split(x, s, estimates.weights, estimates.impact), stock, table)
+            known = np.cumsum(~np.isnan(final.mp)) >= spec.real_time_min_events
+            tables |= {
                 "monthly": at_frequency(shocks, "monthly").tidy(),
                 "quarterly": at_frequency(shocks, "quarterly").tidy(),
-                "real_time": replace(real_time, frame=real_time.frame[known.to_numpy()]).tidy(),
+                "real_time": real_time.tidy()[known].reset_index(drop=True),
             }
-            if table.frequency in ("event", "daily")
-            else {"shocks": shocks.tidy()},
+        return Result(
+            tables=tables,
             sample=SampleUsed.of(shocks.dates, shocks.frequency, len(shocks.frame["mp"].dropna())),
             diagnostics=_diagnostics(estimates, shocks.frame, list(rates.columns)),
             warnings=_warnings(spec, shocks, rates, scale_to, estimates),
@@ -73,6 +70,8 @@ def _surprises(spec: DecomposeSpec, table: Table) -> tuple[pd.DataFrame, "pd.Ser
     *rate_columns, stock = columns.values()
     rates = pd.DataFrame(np.column_stack(rate_columns), stock.index, [c.name for c in rate_columns])
     complete = int((rates.notna().any(axis=1).to_numpy() & stock.notna().to_numpy()).sum())
+    if rows.sum() >= FEWEST_EVENTS:
+        _check_distinct(columns)
     if complete < FEWEST_EVENTS:
         raise InputError(
             f"The sample has {complete} events with both a rate and a stock surprise, and the "
@@ -80,7 +79,6 @@ def _surprises(spec: DecomposeSpec, table: Table) -> tuple[pd.DataFrame, "pd.Ser
             code="sample_too_short",
             field="sample",
         )
-    _check_distinct(columns)
     with blame("scale_to"):
         scale_to = table.find_column(spec.scale_to or spec.rates[-1], spec.dataset)
         if scale_to not in rates.columns:

@@ -25,12 +25,18 @@ def _field(error: Mapping[str, Any], document: Any) -> str:
             steps.append(step)
         elif error["type"] == "missing" and position == len(error["loc"]):
             steps.append(step)
+    if error["type"].startswith("union_tag"):
+        steps.append(error["ctx"]["discriminator"].strip("'"))
     return ".".join(map(str, steps))
 
 
 def _message(error: Mapping[str, Any]) -> str:
     if error["type"] == "extra_forbidden":
         return "unknown field"
+    if error["type"] == "union_tag_not_found":
+        return "Field required"
+    if error["type"] == "union_tag_invalid":
+        return f"{error['ctx']['tag']!r} is not one of {error['ctx']['expected_tags']}"
     if error["type"] == "string_pattern_mismatch" and "/" in error["ctx"]["pattern"]:
         return f"{error['input']!r} should be written dataset/column"
     return str(error["msg"]).removeprefix("Value error, ")

@@ -1,6 +1,7 @@
 """The one form that all dated data takes."""
 
 import difflib
+import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -67,4 +68,4 @@ class Table:
 
 
 def _folded(name: str) -> str:
-    return " ".join(name.split()).casefold()
+    return " ".join(unicodedata.normalize("NFC", name).split()).casefold()
