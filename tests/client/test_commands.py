@@ -151,6 +151,11 @@ def test_everything_can_be_listed(command, api, proxy, what):
     )
 
 
+def test_a_feed_is_fetched_through_the_route_that_may_be_public(command, proxy):
+    command("fetch", "demo", "--url", proxy.url)
+    assert [exchange.path.partition("?")[0] for exchange in proxy.seen] == ["/v1/shocks/demo"]
+
+
 @pytest.mark.usefixtures("pauses")
 def test_exit_codes_tell_the_ends_apart(command, api, proxy, monkeypatch):
     monkeypatch.setenv("SHOCKLINE_URL", proxy.url)

@@ -115,6 +115,16 @@ def test_a_stale_feed_warns_even_from_the_cache(api, through_proxy):
             assert len(through_proxy.feed("own")) == 100
 
 
+def test_a_runs_output_is_never_taken_from_a_later_feed_of_that_name(through_proxy, publish):
+    first = through_proxy.runs(limit=1)[0]
+    publish(100)
+    assert len(through_proxy.wait(through_proxy.runs(limit=1)[0]).output()) == 100
+    through_proxy.delete_dataset("own")
+    publish(50)
+    with pytest.raises(shockline.NotFoundError, match="no dated output"):
+        through_proxy.wait(first).output()
+
+
 def test_an_empty_feed_says_why(through_proxy):
     with pytest.raises(shockline.NotFoundError, match="Feed us is empty"):
         through_proxy.feed("us")

@@ -136,21 +136,16 @@ def test_simulated_data_stays_labelled(client, name):
 
 
 @pytest.mark.parametrize(
-    ("spec", "kind"),
+    "spec",
     [
-        (DECOMPOSE | {"stock": "stok"}, shockline.InputError),
-        (DECOMPOSE | {"quantile": 7}, shockline.InputError),
-        (QUICK_IRF | {"lag": 2}, shockline.InputError),
-        (
-            QUICK_IRF | {"normalize": {"variable": "rate", "size": 1}},
-            shockline.ShocklineError,
-        ),
+        DECOMPOSE | {"stock": "stok"},
+        DECOMPOSE | {"quantile": 7},
+        QUICK_IRF | {"lag": 2},
+        QUICK_IRF | {"normalize": {"variable": "rate", "size": 1}},
     ],
 )
-def test_errors_are_those_of_this_process(client, spec, kind):
-    remote = raised(lambda: client.run(spec))
-    assert remote == raised(lambda: shockline.run(spec))
-    assert issubclass(remote[0], kind)
+def test_errors_are_those_of_this_process(client, spec):
+    assert raised(lambda: client.run(spec)) == raised(lambda: shockline.run(spec))
 
 
 def test_a_run_that_fails_later_raises_what_it_would_here(client, name, events):

@@ -207,6 +207,16 @@ def test_figures_are_labelled_and_can_be_narrowed(result):
         result.plot(shock="mp")
 
 
+def test_a_figure_that_cannot_be_drawn_does_not_cost_the_tables(result, tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise shockline.InputError("Too many panels.")
+
+    monkeypatch.setattr("shockline.plots.plot_irf", refuse)
+    with pytest.warns(shockline.ShocklineWarning, match="irf figure was left out. Too many"):
+        result.save(tmp_path, figures="svg")
+    assert {"irf-simulated.csv", "shocks-simulated.svg", "run.json"} <= set(contents(tmp_path))
+
+
 def test_saving_replaces_only_an_earlier_result_and_only_when_asked(result, tmp_path):
     result.save(tmp_path, figures=None, draws=True)
     np.testing.assert_array_equal(

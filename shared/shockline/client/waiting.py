@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 import pandas as pd
 
 from shockline.client.connection import Connection
-from shockline.errors import ShocklineError
+from shockline.errors import NotFoundError, ShocklineError
 from shockline.interface.failures import RunCancelledError, WaitTimeoutError, error_from
 from shockline.interface.frames import indexed
 from shockline.interface.progress import Watcher, watching
@@ -90,7 +90,13 @@ class _OnServer:
         if not isinstance(run, Run) or run.published_vintage is None:
             return None
         path, pinned = f"/v1/datasets/{run.spec['publish']}", {"vintage": run.published_vintage}
-        about = self._connection.model(Vintage, "GET", path, pinned)
+        try:
+            about = self._connection.model(Vintage, "GET", path, pinned)
+        except NotFoundError:
+            return None
+        # A feed that was deleted and begun again reuses its numbers.
+        if about.run != run.id and run.finished_at and about.updated_at > run.finished_at:
+            return None
         frame = indexed(self._connection.frame(f"{path}/rows", pinned), about.frequency)
         if isinstance(frame.index, pd.PeriodIndex):
             frame.index = frame.index.to_timestamp().as_unit("us")

@@ -1,6 +1,7 @@
 """Writing a result's files: all of them or none, and never over anything else."""
 
 import json
+import os
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
@@ -19,6 +20,8 @@ def check_folder(folder: FilePath, overwrite: bool) -> set[Path]:
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"{nearest} is a file, so {folder} cannot be the folder for results.")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"You may not write to {nearest}. Name another folder.")
     present = set(folder.iterdir()) if folder.exists() else set()
     earlier = {path for path in present if path.name in _listed_files(folder)}
     if present and not earlier:

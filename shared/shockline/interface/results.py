@@ -1,7 +1,8 @@
 """The result of a run or a comparison, wherever it was computed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeVar
 
@@ -9,6 +10,7 @@ import pandas as pd
 
 from shockline.errors import InputError, NotFoundError
 from shockline.interface.documents import FilePath, Json
+from shockline.interface.failures import warn
 from shockline.interface.folder import check_folder, write_folder
 from shockline.interface.frames import SIMULATED_SUFFIX, indexed
 from shockline.resources import Comparison, Message, Run
@@ -85,9 +87,7 @@ class _Tables(ABC, Generic[_Record]):
         label = SIMULATED_SUFFIX * self.simulated
         files = {f"{name}{label}.{format}": encode(rows, format) for name, rows in self._saved()}
         if figures:
-            from shockline.plots import render
-
-            files |= {f"{name}{label}.{figures}": render(f, figures) for name, f in self._figures()}
+            files |= {f"{name}{label}.{figures}": image for name, image in self._images(figures)}
         if draws:
             files |= {f"{name}{label}.npz": content for name, content in self._archives()}
         return write_folder(folder, files, self._record_file, self._document(), overwrite)
@@ -121,8 +121,19 @@ class _Tables(ABC, Generic[_Record]):
     def _saved(self) -> Iterator[tuple[str, pd.DataFrame]]:
         return ((name, self._rows(name)) for name in self.table_names)
 
+    def _images(self, format: FigureFormat) -> Iterator[tuple[str, bytes]]:
+        """A figure that cannot be drawn must not cost the tables of a long run."""
+        from shockline.plots import render
+
+        for name, draw in self._figures().items():
+            try:
+                yield name, render(draw(), format)
+            except InputError as error:
+                message = f"The {name} figure was left out. {error.message}"
+                warn([Message(code="figure_left_out", message=message)])
+
     @abstractmethod
-    def _figures(self) -> Iterator[tuple[str, "Figure"]]: ...
+    def _figures(self) -> dict[str, Callable[[], "Figure"]]: ...
 
     @abstractmethod
     def _archives(self) -> Iterator[tuple[str, bytes]]: ...
@@ -208,8 +219,8 @@ class Result(_Tables[Run]):
         if dated := self._contents.dated:
             yield "output", dated.tidy()
 
-    def _figures(self) -> Iterator[tuple[str, "Figure"]]:
-        return ((name, self.plot(name)) for name in self._figure_names())
+    def _figures(self) -> dict[str, Callable[[], "Figure"]]:
+        return {name: partial(self.plot, name) for name in self._figure_names()}
 
     def _archives(self) -> Iterator[tuple[str, bytes]]:
         from shockline.store.blobs import pack_draws
@@ -265,8 +276,8 @@ class ComparisonResult(_Tables[Comparison]):
         rows = self._rows("irf", shock, variable)
         return plot_comparison(rows, units=units, frequency=frequency, note=self._note)
 
-    def _figures(self) -> Iterator[tuple[str, "Figure"]]:
-        yield "irf", self.plot()
+    def _figures(self) -> dict[str, Callable[[], "Figure"]]:
+        return {"irf": self.plot}
 
     def _archives(self) -> Iterator[tuple[str, bytes]]:
         # By position, because a member's name is free text and need not suit a file.

@@ -1,6 +1,7 @@
 """Commands that talk to a server. The key comes from SHOCKLINE_API_KEY, never an argument."""
 
 import json
+import re
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -210,8 +211,9 @@ def cancel(job_id: _Id, url: _Url = None) -> None:
 
 
 def _is_job(client: "Client", name: str) -> bool:
+    """Only what looks like an id is looked up, so that a public feed needs no key."""
     try:
-        return name.isalnum() and bool(client.status(name))
+        return bool(re.fullmatch("[0-9a-f]{32}", name)) and bool(client.status(name))
     except NotFoundError:
         return False
 
