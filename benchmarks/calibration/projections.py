@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from benchmarks.calibration.var_bands import DESIGNS, coverage, table
 
-DEFAULT = 60
+DEFAULT = 100
 
 LP = {"type": "lp"}
 AUGMENTED = LP | {"lag_augmentation": True}

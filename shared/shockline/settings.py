@@ -48,6 +48,7 @@ class Settings(BaseSettings):
     max_spec_mb: PositiveFloat = 1
     max_rows: PositiveInt = ReadLimits.rows
     max_columns: PositiveInt = ReadLimits.columns
+    max_cells: PositiveInt = ReadLimits.cells
     max_json_depth: PositiveInt = ReadLimits.json_depth
     max_run_seconds: PositiveFloat = 1800
     max_run_memory_mb: PositiveFloat = 8192
@@ -93,5 +94,6 @@ class Settings(BaseSettings):
             unpacked_bytes=int(self.max_unpacked_mb * MEGABYTE),
             rows=self.max_rows,
             columns=self.max_columns,
+            cells=self.max_cells,
             json_depth=self.max_json_depth,
         )
