@@ -4,9 +4,9 @@ import json
 
 import pytest
 
+from tests.support.backends import REDIS, own_database
 from tests.support.material import data_file
 from tests.support.processes import Deployment, embedded, eventually
-from tests.support.backends import REDIS, own_database
 from tests.support.publisher import local_publisher
 
 
@@ -20,8 +20,14 @@ def test_on_start_it_downloads_and_publishes_and_logs_no_secret(tmp_path):
             server.http.headers.update({"Authorization": f"Bearer {token}", "X-Request-ID": "r-1"})
             for feed, events in (("us", 315), ("ea", 296)):
                 path = f"/v1/shocks/{feed}"
-                assert eventually(lambda path=path: server.http.get(path).json().get("total")) == events
-            assert eventually(lambda: server.http.get("/v1/sources/ebp").json()["error"])["code"] == "http_error"
+                assert (
+                    eventually(lambda path=path: server.http.get(path).json().get("total"))
+                    == events
+                )
+            assert (
+                eventually(lambda: server.http.get("/v1/sources/ebp").json()["error"])["code"]
+                == "http_error"
+            )
             server.run("keys", "revoke", server.run("keys", "list").stdout.split()[0])
             eventually(lambda: server.http.get("/v1/shocks").status_code == 401)
             output = server.processes[0].output
@@ -54,7 +60,7 @@ def test_backup_and_restore(live, tmp_path):
 )
 def test_a_wrong_setup_is_refused_in_one_line(tmp_path, arguments, settings, cure):
     done = Deployment(tmp_path, **settings).run(*arguments, check=False)
-    assert done.returncode == 1
+    assert done.returncode != 0
     assert cure in done.stderr.splitlines()[-1]
     assert "Traceback" not in done.stderr
     assert "hush" not in done.stderr

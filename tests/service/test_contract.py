@@ -23,7 +23,9 @@ CHECKS = [
 
 
 def test_the_file_is_not_stale():
-    assert json.loads(OPENAPI.read_text()) == json.loads(json.dumps(routes_only().openapi())), "make openapi"
+    assert json.loads(OPENAPI.read_text()) == json.loads(json.dumps(routes_only().openapi())), (
+        "make openapi"
+    )
 
 
 def test_schemathesis_finds_no_crash_and_no_departure(tmp_path):
@@ -49,14 +51,32 @@ def test_schemathesis_finds_no_crash_and_no_departure(tmp_path):
             include-method = "GET"
             parameters = {{ "path.comparison_id" = "{made["id"]}" }}
             [[operations]]
-            include-operation-id = ["delete_schedule", "delete_run"]
+            include-operation-id = ["save_schedule", "delete_schedule", "delete_run"]
             parameters = {{ "path.name" = "other", "path.run_id" = "other" }}
             """
         )
-        command = [Path(sys.executable).with_name("schemathesis"), "run", OPENAPI, "--url", server.url]
-        options = ["--checks", ",".join(CHECKS), "--phases", "examples,fuzzing", "--max-examples", "15"]
+        command = [
+            Path(sys.executable).with_name("schemathesis"),
+            "run",
+            OPENAPI,
+            "--url",
+            server.url,
+        ]
+        options = [
+            "--checks",
+            ",".join(CHECKS),
+            "--phases",
+            "examples,fuzzing",
+            "--max-examples",
+            "15",
+        ]
         options += ["--seed", "1", "--suppress-health-check", "all", "--request-timeout", "120"]
         done = subprocess.run([*command, *options], capture_output=True, text=True, cwd=tmp_path)
-        crashes = [line for one in server.processes for line in one.output.splitlines() if "_crashed" in line]
+        crashes = [
+            line
+            for one in server.processes
+            for line in one.output.splitlines()
+            if "_crashed" in line
+        ]
     assert done.returncode == 0, done.stdout
     assert crashes == []

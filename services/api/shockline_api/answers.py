@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 Job = TypeVar("Job", Run, Comparison)
 
 _MOST_JSON_ROWS = 100_000
+# Workbooks are written cell by cell in Python, which holds up other requests.
+_MOST_XLSX_CELLS = 1_000_000
 _FORMATS = {"application/json": "json"} | {media: name for name, media in MEDIA_TYPES.items()}
 _FIGURE_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 BINARY = {"schema": {"type": "string", "format": "binary"}}
@@ -99,6 +101,12 @@ class Download:
         about: Mapping[str, Any] | None = None,
     ) -> Response:
         """`frame` is `rows` of a table of `total` rows. JSON also carries `about`."""
+        if format == "xlsx" and frame.size > _MOST_XLSX_CELLS:
+            raise InputError(
+                f"These are {frame.size:,} cells, and a workbook takes {_MOST_XLSX_CELLS:,}. "
+                "Use csv or parquet, or set a limit.",
+                field="format",
+            )
         if format != "json":
             return self.file(encode(frame, format), format, MEDIA_TYPES[format])
         body = {
@@ -112,11 +120,8 @@ class Download:
         content = pydantic_core.to_json(body, inf_nan_mode="null")
         return Response(content, headers=self._headers(), media_type="application/json")
 
-    @property
-    def note(self) -> str | None:
-        return "Simulated data" if self.simulated else None
-
     def figure(self, figure: "Figure", format: Literal["png", "svg", "pdf"]) -> Response:
+        # Matplotlib loads on first use, to keep start-up quick.
         from shockline.plots import render
 
         return self.file(render(figure, format), format, _FIGURE_TYPES[format])

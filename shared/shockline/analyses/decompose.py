@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.inputs import Inputs, blame, excluded, selected
+from shockline.analyses.inputs import Inputs, blame, excluded, exclusion_record, selected
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
 from shockline.analyses.shock_tables import MISSING_FLAG, at_frequency
 from shockline.errors import InputError, Notice
@@ -12,7 +12,7 @@ from shockline.methods.events.decomposition import Estimates, Shocks, estimate, 
 from shockline.specs.common import Sample
 from shockline.specs.decompose import FEWEST_EVENTS, DecomposeSpec
 from shockline.tables.periods import name_dates
-from shockline.tables.table import Table
+from shockline.tables.table import EXCLUDED_EVENTS, Table
 
 # No central bank's surprises are typically this large in percentage points, or this small.
 _PLAUSIBLE_SPREAD = (0.002, 0.75)
@@ -35,10 +35,12 @@ def plan(spec: DecomposeSpec, inputs: Inputs) -> Plan:
                 field="stock",
             )
         final = split(x, s, estimates.weights[-1], estimates.impact[-1])
-        shocks = _shock_table(final, stock, table)
+        shocks = _shock_table(final, stock, table, spec.sample)
         tables = {"shocks": shocks.tidy()}
         if shocks.frequency == "event":
-            real_time = _shock_table(split(x, s, estimates.weights, estimates.impact), stock, table)
+            real_time = _shock_table(
+                split(x, s, estimates.weights, estimates.impact), stock, table, spec.sample
+            )
             known = np.cumsum(~np.isnan(final.mp)) >= spec.real_time_min_events
             tables |= {
                 "monthly": at_frequency(shocks, "monthly").tidy(),
@@ -105,12 +107,17 @@ def _check_distinct(columns: dict[str, "pd.Series[float]"]) -> None:
         earlier.append(column)
 
 
-def _shock_table(shocks: Shocks, stock: "pd.Series[float]", source: Table) -> Table:
+def _shock_table(shocks: Shocks, stock: "pd.Series[float]", source: Table, sample: Sample) -> Table:
     frame = pd.DataFrame(vars(shocks), index=stock.index)
     frame.insert(1, "stock", stock.to_numpy())
     frame[MISSING_FLAG] = frame["mp"].isna().astype(float)
     frequency = "event" if source.frequency == "daily" else source.frequency
-    return Table(frame, frequency, source.timezone, {"stock": stock.name})
+    # The source may itself be a run's output, with events left out.
+    records = (source.metadata, exclusion_record(source.dates, sample))
+    left_out = sorted(date for record in records for date in record.get(EXCLUDED_EVENTS, []))
+    return Table(
+        frame, frequency, source.timezone, {"stock": stock.name, EXCLUDED_EVENTS: left_out}
+    )
 
 
 def _diagnostics(estimates: Estimates, shocks: pd.DataFrame, rates: list[str]) -> dict[str, object]:

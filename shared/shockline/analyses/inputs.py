@@ -16,10 +16,12 @@ from shockline.tables.periods import (
     Frequency,
     between,
     calendar,
+    format_dates,
     name_dates,
+    on_clock,
 )
 from shockline.tables.resample import aggregate
-from shockline.tables.table import Table
+from shockline.tables.table import EXCLUDED_EVENTS, Table
 
 
 @contextmanager
@@ -92,7 +94,9 @@ class Inputs:
             )
         else:
             aggregated = aggregate(values, kept, source, target, series.aggregate)
+            unknown = self.table(series.series.partition("/")[0]).excluded_periods(target)
             values, partial = aggregated.values, aggregated.partial
+            values = values.mask(values.index.isin(unknown))
         if values.empty:
             raise InputError(f"The flags keep no row of {series.series}.", code="empty_series")
         if target in PERIODS_PER_YEAR:
@@ -120,15 +124,17 @@ class Inputs:
         dates = pd.DatetimeIndex(values.index)
         if path.partition("/")[0] != series.series.partition("/")[0]:
             flag_dates = pd.DatetimeIndex(flag.index)
-            flag_frequency = self.table(path.partition("/")[0]).frequency
-            both = {flag_frequency, self.frequency_of(series)}
+            own, other = (self.table(one.partition("/")[0]) for one in (series.series, path))
+            both = {other.frequency, own.frequency}
             if len(both) > 1 and both != {"event", "daily"}:
                 raise InputError(
-                    f"The flag {path} is {flag_frequency}, unlike {series.series}.",
+                    f"The flag {path} is {other.frequency}, unlike {series.series}.",
                     code="frequency_mismatch",
                 )
             if flag_dates.is_normalized or dates.is_normalized:
                 flag_dates, dates = flag_dates.normalize(), dates.normalize()
+            else:
+                flag_dates = on_clock(flag_dates, other.timezone, own.timezone)
             flag = flag.abs().groupby(flag_dates).max().reindex(dates, fill_value=0.0)
         unknown = flag.isna().to_numpy() & values.notna().to_numpy()
         if unknown.any():
@@ -171,3 +177,9 @@ def selected(dates: pd.DatetimeIndex, frequency: Frequency, sample: Sample) -> n
     inside = between(dates, frequency, sample.start, sample.end)
     inside[excluded(dates, frequency, sample)] = False
     return inside
+
+
+def exclusion_record(dates: pd.DatetimeIndex, sample: Sample) -> dict[str, list[str]]:
+    """Metadata for an output of events, so that sums do not take those excluded for none."""
+    left_out = dates[excluded(dates, "event", sample)]
+    return {EXCLUDED_EVENTS: format_dates(left_out, "event")} if len(left_out) else {}

@@ -52,6 +52,8 @@ def at_frequency(table: Table, frequency: Frequency | None) -> Table:
         sums["events"] = groups.size().reindex(periods, fill_value=0).astype(float)
         incomplete = groups.count().min(axis=1) < groups.size()
         sums[MISSING_FLAG] = incomplete.reindex(periods, fill_value=False).astype(float)
+        unknown = periods.isin(table.excluded_periods(frequency))
+        sums.loc[unknown, numbers.columns], sums.loc[unknown, MISSING_FLAG] = np.nan, 1.0
     return replace(table, frame=sums, frequency=frequency)
 
 

@@ -114,10 +114,6 @@ class _Tables(ABC, Generic[_Record]):
                 rows = rows[chosen]
         return rows
 
-    @property
-    def _note(self) -> str | None:
-        return "Simulated data" if self.simulated else None
-
     def _saved(self) -> Iterator[tuple[str, pd.DataFrame]]:
         return ((name, self._rows(name)) for name in self.table_names)
 
@@ -183,7 +179,7 @@ class Result(_Tables[Run]):
         variable: str | None = None,
     ) -> "Figure":
         """A Matplotlib figure: by default the responses where there are any, else the shocks."""
-        from shockline import plots
+        from shockline.plots.runs import run_figure
 
         offered = self._figure_names()
         figure = figure or next(iter(offered), None)
@@ -191,12 +187,7 @@ class Result(_Tables[Run]):
             has = f"the figures {', '.join(offered)}" if offered else "no figure"
             raise NotFoundError(f"This run has {has}.", code="no_figure", field="figure")
         rows = self._rows("irf" if figure == "irf" else "shocks", shock, variable)
-        if figure == "irf":
-            units, sample = self.diagnostics.get("units"), self.record.sample
-            frequency = sample.frequency if sample else None
-            return plots.plot_irf(rows, units=units, frequency=frequency, note=self._note)
-        draw = plots.plot_shocks if figure == "shocks" else plots.plot_scatter
-        return draw(rows, note=self._note)
+        return run_figure(self.record, figure, rows)
 
     def _output(self) -> Table:
         if (table := self._contents.dated) is None:
@@ -266,15 +257,10 @@ class ComparisonResult(_Tables[Comparison]):
 
     def plot(self, *, shock: str | None = None, variable: str | None = None) -> "Figure":
         """A Matplotlib figure with a line for each member."""
-        from shockline.plots import plot_comparison
+        from shockline.plots.runs import comparison_figure
 
-        units: dict[str, str] = {}
-        for member in self.members.values():
-            units |= member.diagnostics.get("units", {})
-        found = {m.record.sample.frequency for m in self.members.values() if m.record.sample}
-        frequency = found.pop() if len(found) == 1 else None
-        rows = self._rows("irf", shock, variable)
-        return plot_comparison(rows, units=units, frequency=frequency, note=self._note)
+        members = [member.record for member in self.members.values()]
+        return comparison_figure(members, self._rows("irf", shock, variable))
 
     def _figures(self) -> dict[str, Callable[[], "Figure"]]:
         return {"irf": self.plot}

@@ -57,6 +57,15 @@ def between(
     return inside
 
 
+def on_clock(dates: pd.DatetimeIndex, zone: str | None, other: str | None) -> pd.DatetimeIndex:
+    """Times in `zone` as a clock in `other` shows them. A repeated hour is read as the later."""
+    if zone is None or other is None or zone == other or dates.is_normalized:
+        return dates
+    standard_time = np.zeros(len(dates), dtype=bool)
+    aware = dates.tz_localize(zone, ambiguous=standard_time, nonexistent="shift_forward")
+    return aware.tz_convert(other).tz_localize(None)
+
+
 def period_starts(dates: pd.DatetimeIndex, frequency: Frequency) -> pd.DatetimeIndex:
     """The first instant of the period that each date falls in."""
     return dates.to_period(PERIOD_CODES[frequency]).to_timestamp().as_unit("us").rename("date")

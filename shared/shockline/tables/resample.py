@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from shockline.methods.common import Mask
@@ -11,8 +12,8 @@ from shockline.tables.periods import PERIODS_PER_YEAR, Frequency, calendar, peri
 Aggregate = Literal["sum", "mean", "last", "gertler_karadi"]
 
 _TRAILING_DAYS = 31
-# Daily data can stop this far from a period's edge over a weekend and a holiday.
-_MARKET_CLOSURE = pd.Timedelta(days=4)
+# Thursday to Tuesday, as over Easter.
+_LONGEST_HOLIDAY = np.timedelta64(5, "D")
 
 
 @dataclass(frozen=True)
@@ -56,12 +57,28 @@ def aggregate(
         return Aggregated(result.where(covered.reindex(periods) == needed), periods[:0])
     partial = (present > 0) & (present < listed)
     if source == "daily" and rule in ("mean", "last"):
-        # A blank day is a holiday; only data that stops short of an edge is incomplete.
-        partial = pd.Series(False, index=periods)
-        after = calendar(periods[-1], periods[-1] + pd.DateOffset(years=1), target)[1]
-        partial.iloc[-1] = after - observed[-1] > _MARKET_CLOSURE
-        partial.iloc[0] |= rule == "mean" and observed[0] - periods[0] > _MARKET_CLOSURE
+        return Aggregated(
+            result, _with_long_silences(pd.DatetimeIndex(observed), periods, target, rule)
+        )
+    if rule == "gertler_karadi":
+        # A missing event is also absent from the days that its trailing sum would reach.
+        missing = pd.DatetimeIndex(rows.index[rows.isna()])
+        reached = period_starts(missing + pd.Timedelta(days=_TRAILING_DAYS - 1), target)
+        partial |= periods.isin(reached) & result.notna()
     return Aggregated(result, periods[partial.to_numpy()])
+
+
+def _with_long_silences(
+    observed: pd.DatetimeIndex, periods: pd.DatetimeIndex, target: Frequency, rule: Aggregate
+) -> pd.DatetimeIndex:
+    """The periods whose daily data pause for longer than a holiday; for `last`, at their end."""
+    after = calendar(periods[-1], periods[-1] + pd.DateOffset(years=1), target)[1]
+    edges = pd.DatetimeIndex([*periods, after])
+    marks = observed.union(edges)
+    silent = np.diff(marks) > _LONGEST_HOLIDAY
+    if rule == "last":
+        silent &= marks[1:].isin(edges)
+    return period_starts(marks[:-1][silent], target).unique()
 
 
 def _mean_of_trailing_sum(

@@ -9,7 +9,10 @@ import numpy as np
 import pandas as pd
 
 from shockline.errors import InputError, Notice
-from shockline.tables.periods import Frequency, between, format_dates
+from shockline.tables.periods import Frequency, between, format_dates, period_starts
+
+# A key of `metadata`: ISO dates.
+EXCLUDED_EVENTS = "excluded_events"
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,11 @@ class Table:
     def within(self, start: str | None, end: str | None) -> np.ndarray:
         """Which rows overlap an inclusive range of ISO dates."""
         return between(self.dates, self.frequency, start, end)
+
+    def excluded_periods(self, frequency: Frequency) -> pd.DatetimeIndex:
+        """The periods that look quiet only because a run's sample excluded all their events."""
+        left_out = pd.DatetimeIndex(self.metadata.get(EXCLUDED_EVENTS, []))
+        return period_starts(left_out, frequency).difference(period_starts(self.dates, frequency))
 
     def tidy(self) -> pd.DataFrame:
         """The rows as answers show them, with ISO dates in a first column."""

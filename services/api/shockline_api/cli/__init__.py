@@ -7,6 +7,7 @@ import typer
 
 from shockline.errors import ShocklineError
 from shockline_api.cli import admin, local, processes, remote
+from shockline_api.cli.conventions import report
 
 app = typer.Typer(
     help="Monetary policy shocks and impulse responses.",
@@ -20,11 +21,10 @@ for _module in (processes, local, remote, admin):
 
 def main() -> None:
     # Unwind on SIGTERM as on Ctrl-C, so that children are stopped and their runs requeued.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app()
     except ShocklineError as error:
-        named = error.field is None or error.field in error.message
-        sys.exit(f"Error: {error.message}{'' if named else f' (at {error.field})'}")
+        sys.exit(report(error))
     except OSError as error:
         sys.exit(f"Error: {error}")

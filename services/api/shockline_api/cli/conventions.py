@@ -1,7 +1,5 @@
 """What the commands that run and fetch have in common: options, messages and exit codes."""
 
-import signal
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -50,20 +48,20 @@ _LIST_OPTIONS = ("missing", "text_columns")
 @contextmanager
 def reporting() -> Iterator[None]:
     """Print each warning and any error as one line, and exit with the error's code."""
-    # A server that is told to stop has done well; a command that is cut short has not.
-    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", ShocklineWarning)
             warnings.showwarning = lambda message, *_, **__: say("Warning", str(message))
             yield
     except ShocklineError as error:
-        named = error.field is None or error.field in error.message
-        say("Error", error.message if named else f"{error.message} (at {error.field})")
-        codes = (code for kind, code in _EXIT_CODES.items() if isinstance(error, kind))
-        raise typer.Exit(next(codes, 1)) from None
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+        raise typer.Exit(report(error)) from None
+
+
+def report(error: ShocklineError) -> int:
+    """Print an error as one line, and return its exit code."""
+    named = error.field is None or error.field in error.message
+    say("Error", error.message if named else f"{error.message} (at {error.field})")
+    return next((code for kind, code in _EXIT_CODES.items() if isinstance(error, kind)), 1)
 
 
 def load_spec(spec: str) -> tuple[dict[str, Any], "Template | None"]:

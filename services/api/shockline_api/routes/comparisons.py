@@ -91,16 +91,10 @@ def delete_comparison(comparison_id: IdInPath, service: TheService) -> None:
 def get_comparison_plot(
     comparison_id: IdInPath, query: Annotated[ComparisonFigureQuery, Query()], service: TheService
 ) -> Response:
-    from shockline.plots import plot_comparison
+    from shockline.plots.runs import comparison_figure
 
     download, irf, members = _table(service, comparison_id, "irf", query)
-    units = {
-        name: unit for run in members for name, unit in run.diagnostics.get("units", {}).items()
-    }
-    frequencies = {run.sample.frequency for run in members if run.sample}
-    frequency = frequencies.pop() if len(frequencies) == 1 else None
-    figure = plot_comparison(irf, units=units, frequency=frequency, note=download.note)
-    return download.figure(figure, query.format)
+    return download.figure(comparison_figure(members, irf), query.format)
 
 
 @router.get("/{comparison_id}/{table}", **table_route(Rows))

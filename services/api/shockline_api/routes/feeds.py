@@ -24,7 +24,6 @@ from shockline.tables.periods import Frequency
 from shockline.tables.table import Table
 from shockline_api import history
 from shockline_api.answers import FIGURE_ROUTE, Download, format_for, table_route, window
-from shockline_api.figures import ShockFigure, shock_figure
 from shockline_api.parameters import (
     DiffQuery,
     FigureQuery,
@@ -58,7 +57,7 @@ class FeedQuery(RowsQuery):
 
 
 class FeedFigureQuery(FigureQuery, StateQuery):
-    figure: ShockFigure = "shocks"
+    figure: Literal["shocks", "scatter"] = "shocks"
 
 
 @router.get("")
@@ -167,12 +166,15 @@ def get_feed_plot(
     service: TheService,
     status_of: StatusOf,
 ) -> Response:
+    from shockline.plots.runs import run_figure
+
     with service.database.read() as session:
         state = status_of(session, feed)
         row = status.feed_vintage(session, state, query.vintage, query.as_of)
         shocks = datasets.table_of(row).tidy()
+        run = runs.describe(runs.get(session, str(row.run)))
     download = Download(f"{feed}-{query.figure}", row.simulated)
-    return download.figure(shock_figure(shocks, query.figure, download.note), query.format)
+    return download.figure(run_figure(run, query.figure, shocks), query.format)
 
 
 def _series(session: Session, row: VintageRow, query: FeedQuery) -> Table:

@@ -22,7 +22,6 @@ from shockline_api.answers import (
     table_route,
     window,
 )
-from shockline_api.figures import shock_figure
 from shockline_api.parameters import (
     FigureQuery,
     IdInPath,
@@ -86,20 +85,15 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
         query: Annotated[RunFigureQuery, Query()],
         service: TheService,
     ) -> Response:
-        from shockline.plots import plot_irf
+        from shockline.plots.runs import run_figure
 
         kind = query.figure or ("irf" if run.kind == "irf" else "shocks")
         if run.state == "succeeded" and not {"irf", "shocks"} & set(run.tables):
             raise NotFoundError(f"A run of kind {run.kind} has no figure.", code="no_figure")
         with service.database.read() as session:
             table = runs.result_table(session, run, "irf" if kind == "irf" else "shocks")
-        table = select_rows(table, query)
-        download = Download(f"{run.id}-{kind}", run.simulated)
-        if kind != "irf":
-            return download.figure(shock_figure(table, kind, download.note), query.format)
-        units, frequency = run.diagnostics.get("units"), (run.sample or {}).get("frequency")
-        figure = plot_irf(table, units=units, frequency=frequency, note=download.note)
-        return download.figure(figure, query.format)
+        figure = run_figure(runs.describe(run), kind, select_rows(table, query))
+        return Download(f"{run.id}-{kind}", run.simulated).figure(figure, query.format)
 
     @router.get("/{table}", name=f"get_{noun}_table", **table_route(Rows))
     def get_table(

@@ -8,13 +8,13 @@ import pandas as pd
 from shockline.analyses.events.design import Terms
 from shockline.analyses.events.occasions import Occasions
 from shockline.analyses.events.predictors import latest_known
-from shockline.analyses.events.rows import Rows, flag_on, on_clock, require_distinct
+from shockline.analyses.events.rows import Rows, flag_on, require_distinct
 from shockline.analyses.inputs import Inputs
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.methods.instruments.forecasts import ForecastRounds
 from shockline.specs.predictors import Forecasts, ForecastSet, ForecastSource, ForecastVariable
-from shockline.tables.periods import PERIOD_CODES, PERIODS_PER_YEAR, name_dates
+from shockline.tables.periods import PERIOD_CODES, PERIODS_PER_YEAR, name_dates, on_clock
 from shockline.tables.table import Table
 
 _TO_THREE, _TO_TWO = [-1, 0, 1, 2, 3], [-1, 0, 1, 2]

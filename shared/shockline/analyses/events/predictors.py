@@ -5,12 +5,12 @@ import pandas as pd
 
 from shockline.analyses.events.design import Terms
 from shockline.analyses.events.occasions import Occasions
-from shockline.analyses.events.rows import Rows, load_rows, on_clock
+from shockline.analyses.events.rows import Rows, load_rows
 from shockline.analyses.inputs import Inputs
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints
 from shockline.specs.predictors import PredictorOptions
-from shockline.tables.periods import PERIOD_CODES, PERIODS_PER_YEAR, Frequency, name_dates
+from shockline.tables.periods import PERIOD_CODES, PERIODS_PER_YEAR, Frequency, name_dates, on_clock
 
 _MAX_AGE_DAYS = {"event": 120, "daily": 7}
 _INSTANT = pd.Timedelta(microseconds=1)

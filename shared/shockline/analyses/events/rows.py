@@ -11,7 +11,7 @@ from shockline.analyses.shock_tables import MISSING_FLAG
 from shockline.errors import InputError
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.specs.common import SeriesOptions
-from shockline.tables.periods import PERIODS_PER_YEAR, name_dates
+from shockline.tables.periods import PERIODS_PER_YEAR, name_dates, on_clock
 
 OVERLAP_FLAG = "overlapping"
 
@@ -49,15 +49,6 @@ def load_rows(inputs: Inputs, series: SeriesOptions) -> tuple[Rows, Floats]:
     rows = Rows.of(inputs, dataset_of(series))
     values = np.asarray(inputs.load(series).values)
     return rows.keep(inputs.kept(series)), values
-
-
-def on_clock(dates: pd.DatetimeIndex, zone: str | None, other: str | None) -> pd.DatetimeIndex:
-    """Times in `zone` as a clock in `other` shows them. A repeated hour is read as the later."""
-    if zone is None or other is None or zone == other or dates.is_normalized:
-        return dates
-    standard_time = np.zeros(len(dates), dtype=bool)
-    aware = dates.tz_localize(zone, ambiguous=standard_time, nonexistent="shift_forward")
-    return aware.tz_convert(other).tz_localize(None)
 
 
 def values_on(inputs: Inputs, series: SeriesOptions, rows: Rows, absent: float = np.nan) -> Floats:

@@ -75,7 +75,9 @@ def _result(
         "missing": frame.isna().sum().to_dict(),
     }
     flags = {MISSING_FLAG: frame.isna().any(axis=1).to_numpy(), OVERLAP_FLAG: spans.overlapping}
-    dated = Table(frame.assign(**flags).astype(float), "event", schedule.zones.default)
+    dated = Table(
+        frame.assign(**flags).astype(float), "event", schedule.zones.default, schedule.exclusions
+    )
     tables = {"surprises": dated.tidy(), "windows": _window_table(dates, spans, measured)}
     if estimated := [table for table in coefficients if not table.empty]:
         tables["coefficients"] = pd.concat(estimated, ignore_index=True)

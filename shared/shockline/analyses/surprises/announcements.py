@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from shockline.analyses.events.rows import Rows, flag_on, values_on
-from shockline.analyses.inputs import Inputs, blame, selected
+from shockline.analyses.inputs import Inputs, blame, exclusion_record, selected
 from shockline.analyses.surprises.clock import MINUTE, Zones, sure_instants
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
@@ -29,6 +29,7 @@ class Schedule:
     delays: Ints
     zones: Zones
     warnings: list[Notice]
+    exclusions: dict[str, list[str]]
 
     def name(self, which: Mask | Ints) -> str:
         return name_dates(self.rows.dates[which], "event")
@@ -45,6 +46,7 @@ def load_schedule(spec: SurprisesSpec, inputs: Inputs, timed_datasets: list[str]
         offset = pd.Timedelta(f"{source.time_of_day}:00")
         dates = rows.dates.where(~_untimed(source, rows), rows.dates + offset)
         rows = replace(rows, dates=dates).keep(np.argsort(dates, kind="stable"))
+    exclusions = exclusion_record(rows.dates, spec.sample)
     rows = rows.keep(selected(rows.dates, "event", spec.sample))
     if source.where:
         with blame("announcements.where"):
@@ -60,7 +62,7 @@ def load_schedule(spec: SurprisesSpec, inputs: Inputs, timed_datasets: list[str]
     with blame("announcements.conference_delay"):
         delays = _delays(source.conference_delay, inputs, rows)
     times = sure_instants(rows.dates, zones.default)
-    return Schedule(rows, times, delays, zones, zones.warnings(announced))
+    return Schedule(rows, times, delays, zones, zones.warnings(announced), exclusions)
 
 
 def _listed(source: Announcements, inputs: Inputs) -> Rows:
