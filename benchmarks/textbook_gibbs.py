@@ -48,7 +48,7 @@ def dense_prior(values, surprises, lags, stationary, lambdas=(5, 1, 0, 0), sigma
     walks = (np.eye(size, len(by_regressor)) * ~stationary[:, None])[surprises:].ravel()
 
     initial = np.concatenate([np.zeros(surprises), values[:lags, surprises:].mean(axis=0)])
-    outcomes = np.vstack([unit_roots * np.diag(initial), persistence * initial])
+    outcomes = np.vstack([unit_roots * np.diag(initial * ~stationary), persistence * initial])
     design = np.pad(np.tile(outcomes, lags), ((0, 0), (0, 1 + len(others))))
     design[-1, size * lags :] = persistence * np.append(1, others)
     weights = np.diag(sigma[surprises:] ** -2.0)

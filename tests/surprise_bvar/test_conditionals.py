@@ -178,6 +178,13 @@ def test_coefficient_draw_is_b8_and_b9(gaps, lambdas):
     assert_coefficient_draw_is_dense(Case(gaps), lambdas)
 
 
+def test_sum_of_coefficients_gives_a_stationary_variable_no_unit_root():
+    prior = litterman_prior(Case("none").model, STATIONARY, sum_of_coefficients=1e-4)
+    mean = np.linalg.lstsq(prior.design, prior.targets)[0]
+    sums = mean[: 5 * LAGS].reshape(LAGS, 5, 3).sum(axis=0)[2:]
+    np.testing.assert_allclose(sums, np.diag([0, 1, 1]), atol=1e-6)
+
+
 def test_coefficient_draw_with_exclusions_and_regressors():
     assert_coefficient_draw_is_dense(Case("everything", [10, 23, 24], others=2), (5, 1, 1, 2))
 

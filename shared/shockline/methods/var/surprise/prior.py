@@ -50,7 +50,8 @@ def litterman_prior(
     initial = model.rows[0, size : size + lagged].reshape(model.lags, size).mean(axis=0)
     initial[: model.surprises] = 0.0
     if sum_of_coefficients:
-        levels = np.diag(initial + model.centre[:size] / model.scale[:size])[macro]
+        walks = macro[~stationary[macro]]
+        levels = np.diag(initial + model.centre[:size] / model.scale[:size])[walks]
         unit_roots = np.pad(np.tile(levels, model.lags + 1), ((0, 0), (0, width - lagged)))
         dummies.append(unit_roots / sum_of_coefficients)
     if initial_observation:
