@@ -180,6 +180,14 @@ def test_short_horizons_are_the_start_of_long_ones(horizon, bands):
     assert short.diagnostics["tightness"] == long.diagnostics["tightness"][: horizon + 1]
 
 
+def test_detrending_starts_after_an_early_exclusion_and_the_observations_say_so():
+    columns, options = simulated(), {"var_lags": 12}
+    excluding = run_blp(columns, CHOLESKY, options, sample={"exclude": ["1980-10"]})
+    later = run_blp(columns, CHOLESKY, options, sample={"start": "1980-11"})
+    assert_allclose(cube(excluding), cube(later), atol=1e-8)
+    assert excluding.diagnostics["observations"] == later.diagnostics["observations"]
+
+
 def test_dummies_may_be_absent_from_the_presample_and_from_long_horizons():
     columns = simulated() | {"dummy": np.arange(240) == 238, "trend": np.arange(240)}
     options = PRESAMPLE | {"bands": "sandwich"}

@@ -34,9 +34,7 @@ def plan(spec: IrfSpec, estimator: BlpEstimator, inputs: Inputs) -> Plan:
     samples = blp_samples(spec, estimator, inputs)
     data = samples.main
     one_step = OneStep.of(spec, data, inputs)
-    observations = projections.system_observations(
-        spec, estimator, data, spec.lags, lost=estimator.detrend
-    )
+    observations = projections.system_observations(spec, estimator, data, estimator.detrend)
     # The prior makes up for rows, except in the sandwich and in each variable's own projection.
     size, others = len(data.names), 1 + len(data.exogenous_names)
     needed = np.full(len(observations), others + spec.lags)
@@ -50,7 +48,8 @@ def plan(spec: IrfSpec, estimator: BlpEstimator, inputs: Inputs) -> Plan:
     else:
         assert spec.identification.type == "cholesky", "the valid pairs were checked"
         identifier = cholesky_identifier(spec, spec.identification, data)
-    run = _Run(spec, estimator, samples, one_step, identifier, observations)
+    bandwidths = projections.bandwidths(estimator, observations)
+    run = _Run(spec, estimator, samples, one_step, identifier, observations, bandwidths)
     return Plan(run.execute, run.cost())
 
 
@@ -62,6 +61,7 @@ class _Run:
     one_step: OneStep
     identifier: Identifier
     observations: Ints
+    bandwidths: Ints
 
     def cost(self) -> Cost:
         data, horizon = self.samples.main, self.spec.horizon
@@ -102,11 +102,10 @@ class _Run:
         assert identified.covariance is not None
         point = VarDraws(mean[None], identified.covariance, data.lags)
         result = projections.system_result(spec, data, point, identified, blocks, columns)
-        bandwidths = projections.bandwidths(estimator, spec.horizon)
         diagnostics |= {
             "tightness": tightness[: spec.horizon + 1],
             "observations": self.observations,
-            "bandwidth": [None, None, *bandwidths[2:]][: spec.horizon + 1],
+            "bandwidth": [None, None, *self.bandwidths[2:]][: spec.horizon + 1],
             "impact_uncertainty": estimator.counts_impact_error,
         }
         warnings += bound_warning(estimator, diagnostics["tightness"])
@@ -153,7 +152,7 @@ class _Run:
         if spec.horizon < 2:
             return ()
         values = detrended(spec, data, coefficients) if estimator.detrend else data.values
-        outcomes, design = projections.system_sides(spec, estimator, data, values, spec.lags)
+        outcomes, design = projections.system_sides(spec, estimator, data, values)
         if estimator.detrend:
             # The first row's regressors are on the path by construction.
             design[complete(design).argmax()] = np.nan
@@ -162,7 +161,7 @@ class _Run:
             design,
             spec.lags,
             priors,
-            projections.bandwidths(estimator, spec.horizon),
+            self.bandwidths,
             estimator.tightness,
             sandwich=estimator.bands == "sandwich",
         )

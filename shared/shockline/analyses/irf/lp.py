@@ -36,16 +36,16 @@ def plan(spec: IrfSpec, estimator: LpEstimator, inputs: Inputs) -> Plan:
         )
     size, scaling = len(data.names), one_step.scaling
     width = size * data.lags + 1 + len(data.exogenous_names)
-    observations = projections.system_observations(spec, estimator, data, data.lags)
+    observations = projections.system_observations(spec, estimator, data)
     projections.check_horizons(observations, width)
-    bandwidths = projections.bandwidths(estimator, spec.horizon)
+    bandwidths = projections.bandwidths(estimator, observations)
 
     def execute(rng: np.random.Generator, progress: Progress) -> Result:
         fit = fit_least_squares(*data.regression(), data.lags)
         identified = one_step.identify(fit.residuals, fit.degrees)
         scaling.factors(identified.impact)
         projected = system_projections(
-            *projections.system_sides(spec, estimator, data, data.values, data.lags),
+            *projections.system_sides(spec, estimator, data, data.values),
             _linearized_impact(estimator, one_step, fit),
             bandwidths,
             scaling.position,

@@ -37,11 +37,11 @@ def plan(
     # Only the outcomes set the span: a projection reads them long after its regressors end.
     outcomes_only = spec.model_copy(update={"exogenous": [], "lags": 0})
     data = model_data(outcomes_only, inputs, allow_missing=True, joint=False)
-    run = _Run(
-        spec, estimator, observed, data, observed_data(spec, estimator, observed, data, inputs)
-    )
+    given = observed_data(spec, estimator, observed, data, inputs)
+    fewest = np.min([equation.rows.sum(axis=1) for equation in given.equations], axis=0)
+    run = _Run(spec, estimator, observed, data, given, projections.bandwidths(estimator, fewest))
 
-    periods, widths = len(data.dates), np.array([e.regressors.width for e in run.given.equations])
+    periods, widths = len(data.dates), np.array([e.regressors.width for e in given.equations])
     factoring = float(3e-10 * periods * (widths**2).sum())
     if factoring < _QUICK_CHECK:
         run.check_collinearity()
@@ -94,6 +94,7 @@ class _Run:
     observed: ObservedIdentification
     data: ModelData
     given: ObservedData
+    bandwidths: Ints
 
     def check_collinearity(self) -> None:
         for equation in self.given.equations:
@@ -105,8 +106,7 @@ class _Run:
         surprises, deviation = self._surprises()
         usual_size = 1.0 if policy else deviation
         size = spec.normalize.size if spec.normalize else usual_size
-        bandwidths = projections.bandwidths(self.estimator, spec.horizon)
-        fits = self._fit(bandwidths, size, stage(progress, 0, 1 if policy else 0.6))
+        fits = self._fit(size, stage(progress, 0, 1 if policy else 0.6))
         columns, warnings = self._columns(fits, size)
         observations = columns["observations"].min(axis=0)
         starts = np.any([equation.rows[0] for equation in equations], axis=0)
@@ -115,7 +115,7 @@ class _Run:
             "response": self.observed.response,
             "scale": {"variable": (policy or self.observed.shock).label, "size": size},
             "observations": observations,
-            "bandwidth": bandwidths,
+            "bandwidth": self.bandwidths,
             "identification_sample": asdict(shocked),
             "units": self.data.units,
         }
@@ -143,7 +143,7 @@ class _Run:
         deviation = np.sqrt(left @ left / (partial.rows.sum() - partial.count))
         return np.where(partial.rows, left, np.nan), float(deviation)
 
-    def _fit(self, bandwidths: Ints, size: float, progress: Progress) -> list[SingleEquation]:
+    def _fit(self, size: float, progress: Progress) -> list[SingleEquation]:
         common, count = self.given.common, len(self.given.equations)
         return [
             single_equation(
@@ -151,7 +151,7 @@ class _Run:
                 common.shock.values,
                 common.policy.values if common.policy else None,
                 equation.regressors.controls(),
-                bandwidths,
+                self.bandwidths,
                 size,
                 stage(progress, at / count, (at + 1) / count),
             )

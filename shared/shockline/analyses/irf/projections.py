@@ -33,13 +33,20 @@ SPARE = 10
 IrfColumns = dict[str, NDArray[Any]]
 
 
-def bandwidths(estimator: ProjectionOptions, horizon: int) -> Ints:
-    """The Newey-West lags (H + 1,)."""
-    if estimator.bandwidth is not None:
-        return np.full(horizon + 1, estimator.bandwidth)
-    if isinstance(estimator, LpEstimator) and estimator.lag_augmentation:
-        return np.zeros(horizon + 1, np.intp)
-    return np.arange(1, horizon + 2)
+def bandwidths(estimator: ProjectionOptions, observations: Ints) -> Ints:
+    """The Newey-West lags (H + 1,) of projections with `observations` (H + 1,)."""
+    if estimator.bandwidth is None:
+        augmented = isinstance(estimator, LpEstimator) and estimator.lag_augmentation
+        return np.zeros_like(observations) if augmented else np.arange(1, len(observations) + 1)
+    # Scores sum to zero, so ever wider windows take their variance to zero too.
+    if estimator.bandwidth >= observations.min():
+        raise InputError(
+            f"A bandwidth of {estimator.bandwidth} spans all {observations.min()} observations of "
+            f"the projection at horizon {observations.argmin()}, which would make its bands far "
+            "too narrow. Use a small fraction of that number, or leave `bandwidth` out.",
+            field="estimator.bandwidth",
+        )
+    return np.full_like(observations, estimator.bandwidth)
 
 
 def blanked(values: Floats, data: ModelData) -> Floats:
@@ -55,9 +62,10 @@ def as_lags(values: Floats, spec: IrfSpec, data: ModelData) -> Floats:
 
 
 def system_sides(
-    spec: IrfSpec, estimator: ProjectionOptions, data: ModelData, values: Floats, lags: int
+    spec: IrfSpec, estimator: ProjectionOptions, data: ModelData, values: Floats
 ) -> tuple[Outcomes, Floats]:
-    """The outcomes and the design (T - P, K) of projections of `values` (T, N) on `lags`."""
+    """The outcomes and the design (T - P, K) of projections of `values` (T, N)."""
+    lags = spec.lags
     barriers = ~data.included[lags:] if estimator.exclude_spanning else None
     design = regressors(as_lags(values, spec, data), lags, blanked(data.exogenous, data))
     return Outcomes(blanked(values, data)[lags:], barriers=barriers), design
@@ -74,15 +82,18 @@ def rows_by_lead(outcomes: Outcomes, starts: Mask, count: int) -> Mask:
 
 
 def system_observations(
-    spec: IrfSpec, estimator: ProjectionOptions, data: ModelData, lags: int, lost: int = 0
+    spec: IrfSpec, estimator: ProjectionOptions, data: ModelData, detrend: bool = False
 ) -> Ints:
-    """The observations (H + 1,) of projections on `lags` that lose their first `lost` rows.
+    """The observations (H + 1,) of a system form. Horizons 0 and 1 are the one-step VAR's.
 
-    Horizons 0 and 1 are those of the one-step VAR.
+    With `detrend` the data start at that VAR's first usable lags, and lose one more row.
     """
     known = complete(as_lags(data.values, spec, data))
-    starts = complete(blanked(data.exogenous, data)) & all_lags(known, lags)
-    starts[np.flatnonzero(starts)[:lost]] = False
+    if detrend:
+        known[: data.usable.argmax()] = False
+    starts = complete(blanked(data.exogenous, data)) & all_lags(known, spec.lags)
+    if detrend:
+        starts[starts.argmax()] = False
     barriers = ~data.included if estimator.exclude_spanning else None
     outcomes = Outcomes(blanked(data.values, data), barriers=barriers)
     counts = rows_by_lead(outcomes, starts, spec.horizon).sum(axis=1)
