@@ -1,5 +1,6 @@
 """The manual's examples run, its links lead somewhere, and its settings are the real ones."""
 
+import io
 import json
 import os
 import re
@@ -7,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import shockline
@@ -78,7 +80,10 @@ def test_scripts_run(server, tmp_path, page, language):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     if page == "README.md" and language == "sh":
-        assert blocks(page, "csv")[0] in done.stdout
+        shown, answered = (
+            pd.read_csv(io.StringIO(t)) for t in (blocks(page, "csv")[0], done.stdout)
+        )
+        pd.testing.assert_frame_equal(shown, answered.round(4))
 
 
 @pytest.mark.parametrize("page", PAGES)

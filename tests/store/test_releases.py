@@ -8,6 +8,7 @@ import tempfile
 import zipfile
 from contextlib import ExitStack
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -43,7 +44,9 @@ def test_a_release_opens_whole_and_carries_on(release, stored_as, tmp_path):
     expected = json.loads((tmp_path / "expected.json").read_text())
     with ExitStack() as stack:
         url = stack.enter_context(own_database()) if stored_as == "backup" else None
-        api = stack.enter_context(opened(Settings(home=tmp_path, database_url=url), expected["key"]))
+        api = stack.enter_context(
+            opened(Settings(home=tmp_path, database_url=url), expected["key"])
+        )
         if url:
             restore(api.service.database, tmp_path / "backup.zip")
         schema.migrate(api.service.database)
@@ -60,7 +63,8 @@ def test_a_release_opens_whole_and_carries_on(release, stored_as, tmp_path):
 
 
 def add_this_release():
-    with tempfile.TemporaryDirectory() as folder:
+    anonymous = mock.patch("socket.gethostname", return_value="host")
+    with tempfile.TemporaryDirectory() as folder, anonymous:
         home = Path(folder)
         with opened(Settings(home=home, offline=True), {}) as api:
             schema.migrate(api.service.database)
