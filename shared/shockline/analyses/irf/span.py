@@ -40,7 +40,8 @@ def model_span(
     periods = days
     if periods is None:
         periods = calendar(min(starts.values()), max(ends.values()), frequency)
-    opens = (min if ragged and sample.start else max)(starts, key=starts.__getitem__)
+    separate = spec.identification.type == "observed"  # Each outcome has its own regression.
+    opens = (min if ragged and (sample.start or separate) else max)(starts, key=starts.__getitem__)
     closes = (max if ragged else min)(ends, key=ends.__getitem__)
     first, last = format_dates(pd.DatetimeIndex([starts[opens], ends[closes]]), frequency)
 
