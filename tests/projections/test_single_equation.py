@@ -152,6 +152,13 @@ def test_shocks_are_joined_by_date():
     pd.testing.assert_frame_equal(result.tables["irf"], expected.tables["irf"])
 
 
+def test_an_outcome_that_starts_late_does_not_shorten_the_others():
+    late = run_lp(with_holes(simulated(), "prices", slice(150)), OBSERVED)
+    assert_allclose(cube(late)[:, :2], cube(run_lp(simulated(), OBSERVED))[:, :2])
+    assert cube(late, "observations")[0, :, 0].tolist() == [238, 238, 88]
+    assert "missing_periods" in codes(late)
+
+
 def test_no_lags_is_a_plain_regression():
     columns = simulated()
     result = run_lp(columns, OBSERVED, lags=0, horizon=0)
