@@ -22,19 +22,35 @@ def test_replications_match_a_plain_loop(lags, gaps):
     usable = np.ones(120 - lags, bool)
     usable[gaps] = False
 
-    def estimate(data):
-        design = regressors(data, lags, exogenous)
-        return fit_least_squares(data[lags:][usable], design[usable], lags)
-
-    slopes = estimate(values).coefficients
+    observed = regressors(values, lags, exogenous)[usable]
+    slopes = fit_least_squares(values[lags:][usable], observed, lags).coefficients
     errors = rng.normal(size=(3, usable.sum(), 3))
     coefficients, residuals = Replicator(slopes, values, exogenous, usable).replicate(errors)
     for draw in range(3):
-        path = values.copy()
+        outcomes, design = [], []
         for row, error in zip(np.flatnonzero(usable), errors[draw], strict=True):
-            path[lags + row] = regressors(path, lags, exogenous)[row] @ slopes + error
-        np.testing.assert_allclose(coefficients[draw], estimate(path).coefficients, atol=1e-7)
-        np.testing.assert_allclose(residuals[draw], estimate(path).residuals, atol=1e-8)
+            if row == 0 or not usable[row - 1]:
+                path = values.copy()
+            design.append(regressors(path, lags, exogenous)[row])
+            path[lags + row] = design[-1] @ slopes + error
+            outcomes.append(path[lags + row])
+        again = fit_least_squares(np.array(outcomes), np.array(design), lags)
+        np.testing.assert_allclose(coefficients[draw], again.coefficients, atol=1e-7)
+        np.testing.assert_allclose(residuals[draw], again.residuals, atol=1e-8)
+
+
+def test_gaps_shorter_than_the_lags_do_not_narrow_the_bands():
+    """An observed value amid simulated random walks would be an outlier of high leverage."""
+    columns = {name: values.cumsum() for name, values in simulated(300).items()}
+    sample = {"exclude": [f"{year}-06" for year in range(1984, 2004, 3)], "exclude_as_lags": False}
+
+    def width(estimator):
+        result = run(columns, estimator, lags=4, sample=sample, history_draws=0)
+        slopes = result.tables["coefficients"].query("lag > 0")
+        return (slopes.upper_90 - slopes.lower_90).mean()
+
+    drawn = width(BLOCKS | {"block_length": 1})
+    assert drawn == pytest.approx(width({"type": "var", "bands": "delta"}), rel=0.12)
 
 
 def test_blocks_keep_residuals_with_their_instruments_and_have_mean_zero():

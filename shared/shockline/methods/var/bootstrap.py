@@ -6,39 +6,41 @@ from scipy.linalg.lapack import dposv
 
 from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Mask
-
-# One matrix product simulates about this many numbers of each path.
-_LEAP_CELLS = 32
+from shockline.methods.var.recursion import leap_matrix, run_forward
 
 
 class Replicator:
     """The VAR with `coefficients` (K, N) on `values` (T, N) and `exogenous` (T, E).
 
-    Periods outside the `usable` (T - P,) rows keep their observed values, so the simulation starts
-    afresh after each excluded stretch, as the likelihood does. Inside this class the regressors
-    run [intercept, exogenous, y_t-P, ..., y_t-1], which makes the lags a window on a path.
+    Each unbroken stretch of `usable` (T - P,) rows is simulated from its own observed lags, as the
+    likelihood conditions on them. Inside this class a path is those stretches end to end, and the
+    regressors run [intercept, exogenous, y_t-P, ..., y_t-1], which makes the lags a window on it.
     """
 
     def __init__(
         self, coefficients: Floats, values: Floats, exogenous: Floats, usable: Mask
     ) -> None:
         self._size, self._lags = size, lags = values.shape[1], len(values) - len(usable)
-        self._rows = np.flatnonzero(usable)
-        breaks = np.flatnonzero(np.diff(self._rows) > 1)
-        self._firsts, self._lasts = np.append(0, breaks + 1), np.append(breaks, usable.sum() - 1)
+        rows = np.flatnonzero(usable)
+        breaks = np.flatnonzero(np.diff(rows) > 1)
+        self._firsts, self._lasts = np.append(0, breaks + 1), np.append(breaks, len(rows) - 1)
+        stretches = np.split(rows, breaks + 1)
+        periods = np.concatenate([np.arange(one[0], one[-1] + lags + 1) for one in stretches])
+        positions = np.arange(len(rows))
+        self._rows = positions + lags * np.searchsorted(breaks, positions)
 
         # The normal equations square the condition number; centring keeps it modest.
         fixed = exogenous[lags:][usable]
         self._centre = values[lags:][usable].mean(axis=0)
         self._means = np.concatenate([np.tile(self._centre, lags), [0], fixed.mean(axis=0)])
-        self._values = np.nan_to_num(values - self._centre)
+        self._values = values[periods] - self._centre
         self._fixed = np.column_stack([np.ones(len(fixed)), fixed - fixed.mean(axis=0)])
 
         shrunk = size * lags
         oldest_first = np.arange(shrunk).reshape(lags, size)[::-1].ravel()
         self._order = np.argsort(np.append(np.arange(shrunk, len(coefficients)), oldest_first))
         self._drift = self._fixed @ coefficients[shrunk:] - self._shift(coefficients)
-        self._leap = _leap(coefficients[oldest_first], max(1, _LEAP_CELLS // size))
+        self._leap = leap_matrix(coefficients, lags)
 
     def replicate(self, residuals: Floats) -> tuple[Floats, Floats]:
         """Coefficients (D, K, N) and residuals (D, R, N) of the data that `residuals` generate."""
@@ -69,18 +71,14 @@ class Replicator:
 
     def _simulate(self, residuals: Floats) -> Floats:
         """Centred paths (D, T N)."""
-        count, size = len(residuals), self._size
-        shrunk, leap = size * self._lags, self._leap.shape[1]
+        count, size, shrunk = len(residuals), self._size, self._size * self._lags
         paths = np.tile(self._values.ravel(), (count, 1))
         pushes = (residuals + self._drift).reshape(count, -1)
         for first, last in zip(self._firsts, self._lasts + 1, strict=True):
             start = shrunk + self._rows[first] * size
             stop = start + (last - first) * size
             paths[:, start:stop] = pushes[:, first * size : last * size]
-            for at in range(start, stop, leap):
-                ahead = min(leap, stop - at)
-                known = paths[:, at - shrunk : at + ahead]
-                paths[:, at : at + ahead] = known @ self._leap[: shrunk + ahead, :ahead]
+            run_forward(paths[:, start - shrunk : stop], self._leap)
         return paths
 
     def _gram(self, both: Floats) -> Floats:
@@ -104,12 +102,3 @@ class Replicator:
         """The intercept of the data less that of the centred data."""
         shift: Floats = self._centre - self._means @ coefficients
         return shift
-
-
-def _leap(slopes: Floats, periods: int) -> Floats:
-    """The map from the lags and the next L pushes ((P + L) N,) to the next L values (L N,)."""
-    shrunk, size = slopes.shape
-    mapping = np.eye(shrunk + periods * size)
-    for at in range(shrunk, len(mapping), size):
-        mapping[:, at : at + size] += mapping[:, at - shrunk : at] @ slopes
-    return mapping[:, shrunk:].copy()

@@ -5,6 +5,7 @@ import numpy as np
 from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Progress, silent
 from shockline.methods.var.model import VarDraws, regressors
+from shockline.methods.var.recursion import leap_matrix, run_forward
 
 
 def combined_residuals(
@@ -44,13 +45,11 @@ def historical_contributions(
     count, size, series = impact.shape
     periods = shocks.shape[2]
     paths = np.empty((count, series, size, periods))
-    for chunk in chunks(count, series * size * periods, progress, cells=2**20):
-        slopes = coefficients[chunk, : size * lags]
-        # Time runs right to left, so the last P values are one slice in regressor order.
-        pushes = shocks[chunk, :, ::-1, None] * impact[chunk].swapaxes(1, 2)[:, :, None]
-        path = np.ascontiguousarray(pushes).reshape(len(slopes), series, periods * size)
-        for step in range(1, periods):
-            at, width = (periods - step) * size, min(step, lags) * size
-            path[:, :, at - size : at] += path[:, :, at : at + width] @ slopes[:, :width]
-        paths[chunk] = path.reshape(pushes.shape)[:, :, ::-1].swapaxes(2, 3)
+    each = size * (series * periods + size * lags)
+    for chunk in chunks(count, each, progress):
+        path = np.zeros((chunk.stop - chunk.start, series, lags + periods, size))
+        pushes = path[:, :, lags:]
+        np.multiply(shocks[chunk, :, :, None], impact[chunk].swapaxes(1, 2)[:, :, None], out=pushes)
+        run_forward(path.reshape(len(path), series, -1), leap_matrix(coefficients[chunk], lags))
+        paths[chunk] = pushes.swapaxes(2, 3)
     return paths
