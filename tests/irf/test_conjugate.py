@@ -128,3 +128,13 @@ def test_a_search_that_ends_at_its_bound_warns():
 def test_dummy_weights_need_the_glp_prior():
     error = refusal(simulated(), {"type": "bvar", "sum_of_coefficients": 1})
     assert "glp" in error.message
+
+
+def test_outliers_that_dummies_absorb_do_not_change_the_prior():
+    columns = simulated() | {"d": np.arange(240) == 239}
+    columns["output"][239] += 100 * columns["output"].std()
+    estimator = {"type": "bvar", "draws": 20}
+    dummied = run(columns, estimator, exogenous=["d/d"])
+    left_out = run(columns, estimator, sample={"exclude": ["1999-12"]})
+    tightness = left_out.diagnostics["tightness"]
+    assert dummied.diagnostics["tightness"] == pytest.approx(tightness, rel=0.01)

@@ -46,7 +46,8 @@ def _fit(
     estimator: BvarEstimator, data: ModelData, fixed: dict[str, float], progress: Progress
 ) -> BayesianFit:
     outcomes, design = data.regression()
-    prior = minnesota_prior(autoregression_variances(outcomes, design), data.lags, data.stationary)
+    scale = autoregression_variances(outcomes, design, len(data.exogenous_names))
+    prior = minnesota_prior(scale, data.lags, data.stationary)
     if estimator.prior == "glp":
         return fit_glp(outcomes, design, prior, fixed, progress)
     return fit_minnesota(outcomes, design, prior, estimator.tightness)

@@ -35,10 +35,15 @@ class BayesianFit:
     log_evidence: float
 
 
-def autoregression_variances(outcomes: Floats, design: Floats) -> Floats:
-    """ψ (N,): each variable's AR(1) residual variance, from the rows (T, N), (T, K) of a VAR."""
-    current = outcomes - outcomes.mean(axis=0)
-    previous = design[:, : outcomes.shape[1]] - design[:, : outcomes.shape[1]].mean(axis=0)
+def autoregression_variances(outcomes: Floats, design: Floats, exogenous: int = 0) -> Floats:
+    """ψ (N,): each variable's AR(1) residual variance, from the rows (T, N), (T, K) of a VAR.
+
+    The AR(1) has the VAR's intercept and its last `exogenous` regressors, so that outliers which
+    dummies absorb do not set the scale of the prior.
+    """
+    both = np.hstack([outcomes, design[:, : outcomes.shape[1]]])
+    basis = np.linalg.qr(design[:, -1 - exogenous :])[0]
+    current, previous = np.hsplit(both - basis @ (basis.T @ both), 2)
     slopes = (current * previous).sum(axis=0) / (previous**2).sum(axis=0)
     variances: Floats = (current - slopes * previous).var(axis=0, ddof=1)
     return variances
