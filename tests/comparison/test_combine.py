@@ -141,3 +141,13 @@ def test_many_series_are_correlated_only_by_name():
     assert len(table) == 3 * 70
     assert (table.shock == table.other_shock).all()
     assert codes(combined) == ["correlations_limited"]
+
+
+@pytest.mark.parametrize(("response", "warned"), [("long_difference", False), ("cumulative", True)])
+def test_cumulative_responses_are_not_in_the_units_of_levels(response, warned):
+    observed = {"type": "observed", "shock": "macro/mp"}
+    base = BASE | {"estimator": {"type": "lp"}, "identification": observed}
+    variations = {"a": {}, "b": {"identification": {"response": response}}}
+    tables = {name: {"irf": irf([1, 2])} for name in variations}
+    combined = combine(comparison(base=base, variations=variations), tables)
+    assert ("mixed_units" in codes(combined)) == warned

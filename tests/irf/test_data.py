@@ -161,3 +161,10 @@ def test_running_through_2020_untreated_warns(fields, warns):
     table = periodic_table(COLUMNS | {"pandemic": np.arange(240) // 12 == 15}, "2005-01")
     result = run_spec(spec_of(POINT, CHOLESKY, **fields), d=table)
     assert ("pandemic_outliers" in codes(result)) == warns
+
+
+@pytest.mark.parametrize(("end", "warns"), [("2019-Q4", False), ("2020-Q1", True)])
+def test_the_first_quarter_of_2020_is_in_the_pandemic(end, warns):
+    table = periodic_table(COLUMNS, "1965-01", "quarterly")
+    result = run_spec(spec_of(POINT, CHOLESKY, sample={"end": end}), d=table)
+    assert ("pandemic_outliers" in codes(result)) == warns

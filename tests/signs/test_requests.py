@@ -41,6 +41,7 @@ REFUSED = [
         "horizon 6 is negative",
     ),
     ({"mp": {}}, {}, "shocks.mp", "from its negative"),
+    ({"date": {"rate": "+"}}, {}, "shocks", "other than"),
     ({"mp": {"rate": {"at_most": 1}, "stock": "0"}}, {}, "shocks.mp", "from its negative"),
     ({"mp": {"rate": {"sign": "+", "relative_to": "stock"}}}, {}, "shocks.mp.rate", "divisor"),
     ({name: {"rate": "+"} for name in "abcd"}, {}, "shocks", "cannot hold 4"),

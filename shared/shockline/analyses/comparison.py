@@ -176,13 +176,16 @@ def _unlike(members: dict[str, IrfSpec], irf: pd.DataFrame) -> Iterator[Notice]:
             "which shocks are the same in `same_shocks`.",
         )
     measures = defaultdict(set)
-    for series in (series for member in specs for series in member.variables):
-        measures[series.label].add((series.transform, series.scale))
+    for member in specs:
+        how = member.identification
+        cumulated = how.type == "observed" and how.response == "cumulative"
+        for series in member.variables:
+            measures[series.label].add((series.transform, series.scale, cumulated))
     if differing := [name for name, ways in measures.items() if len(ways) > 1]:
         yield Notice(
             "mixed_units",
-            f"The members transform or scale {_listed(differing)} differently, so the responses "
-            "may be in different units.",
+            f"The members transform, scale or cumulate {_listed(differing)} differently, so the "
+            "responses may be in different units.",
         )
     if repeats := [name for at, (name, one) in enumerate(members.items()) if one in specs[:at]]:
         yield Notice(

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from shockline.specs.common import Date, DateRange, Label, Model, Sample, Series
 
@@ -148,3 +148,10 @@ class SignIdentification(Model):
         le=100_000,
         description="Admissible rotations sought per draw where robust bounds are approximated.",
     )
+
+    @field_validator("shocks")
+    @classmethod
+    def _publishable(cls, shocks: dict[str, Any]) -> dict[str, Any]:
+        if "date" in shocks:
+            raise ValueError('give each shock a name other than "date"')
+        return shocks

@@ -7,14 +7,14 @@ import pandas as pd
 from scipy.linalg import solve_triangular
 
 from shockline.errors import InputError, Notice
-from shockline.methods.common import Floats, Mask
+from shockline.methods.common import Floats
 from shockline.methods.var.model import triangular_factor
-from shockline.tables.periods import Frequency, name_dates
+from shockline.tables.periods import Frequency, between, name_dates
 
 # What is left of a column, as a share of its spread, when only the rounding in a file is left.
 _COLLINEAR = 1e-6
 _LARGEST = 1e40
-_PANDEMIC = (pd.Timestamp("2020-03-01"), pd.Timestamp("2020-06-30"))
+_PANDEMIC = ("2020-03", "2020-06")
 
 
 def check_varies(values: Floats, name: str, field: str) -> None:
@@ -74,8 +74,7 @@ def pandemic_warning(
     dates: pd.DatetimeIndex, frequency: Frequency, exogenous: Floats
 ) -> tuple[Notice, ...]:
     """Warn if the estimate's `dates` (R,) cross the spring of 2020 with no dummy in `exogenous`."""
-    first = pd.Timestamp("2020") if frequency == "annual" else _PANDEMIC[0]
-    untreated: Mask = (dates >= first) & (dates <= _PANDEMIC[1])
+    untreated = between(dates, frequency, *_PANDEMIC)
     if len(before := exogenous[dates.year < 2020]):
         dummies = np.ptp(before, axis=0) == 0
         untreated &= (exogenous[:, dummies] == before[0, dummies]).all(axis=1)
