@@ -96,6 +96,15 @@ def test_contributions_add_up_to_the_surprise_and_imputed_months_are_flagged():
     np.testing.assert_array_equal(result.dated.frame["z"].notna(), known)
 
 
+def test_months_without_an_announcement_publish_exact_zeros():
+    columns, quiet = simulated(), np.arange(240) % 3 == 0
+    columns["z"][quiet] = columns["z2"][quiet] = 0
+    estimator = {"type": "surprise_bvar", "surprises": ["d/z", "d/z2"], "draws": 50, "burn_in": 20}
+    signs = {"type": "sign", "shocks": {"mp": {"z": "+", "z2": "-"}}}
+    published = run(columns, estimator, signs).dated.frame["mp"]
+    np.testing.assert_array_equal(published == 0, quiet[2:])
+
+
 def test_excluded_periods_have_no_shocks():
     result = run(simulated(), sample={"exclude": ["1990-06"]})
     missing = wide(result).index[wide(result)["rate"].isna()]

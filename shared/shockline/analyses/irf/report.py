@@ -33,6 +33,7 @@ from shockline.tables.table import Table
 # The shocks that are worked on together hold about this many numbers.
 _GROUP_CELLS = 2**23
 _HISTORY_CELLS = 2**25
+_ROUNDING = 1e-11
 
 
 def history_draws(spec: IrfSpec, data: ModelData, shocks: int) -> int:
@@ -91,7 +92,11 @@ class Report:
     @cached_property
     def _weights(self) -> Floats:
         """Σ⁻¹ b (A, N, S), which turns residuals into unit-variance shocks."""
-        return np.linalg.solve(self._covariance, self.identified.impact).astype(float, copy=False)
+        weights = np.linalg.solve(self._covariance, self.identified.impact)
+        # A shock of the surprises alone is then exactly 0 without an announcement, which matters
+        # to the runs that read it as an instrument or a flag.
+        deviations = np.sqrt(self._covariance.diagonal(axis1=1, axis2=2))[:, :, None]
+        return np.where(np.abs(weights) * deviations < _ROUNDING, 0.0, weights)
 
     @cached_property
     def _factors(self) -> Floats:
