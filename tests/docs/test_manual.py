@@ -12,14 +12,12 @@ import pandas as pd
 import pytest
 
 import shockline
-from shockline.demo import demo_tables
 from shockline.settings import Settings
 from shockline.specs import parse_spec
 from shockline.specs.comparison import ComparisonSpec
 from shockline.templates import templates
-from tests.support.material import ROOT
+from tests.support.material import ROOT, data_file
 from tests.support.processes import embedded
-from tests.support.running import template_tables
 
 PAGES = {
     page.relative_to(ROOT).as_posix(): page.read_text("utf-8")
@@ -35,12 +33,21 @@ def pages_with(language):
     return [page for page in PAGES if blocks(page, language)]
 
 
-def table_named(dataset):
-    """From the demo data, or else from the first template that reads a dataset of this name."""
-    if dataset in demo_tables():
-        return demo_tables()[dataset]
-    reader = next(name for name, template in templates().items() if dataset in template.datasets)
-    return template_tables(reader)[dataset]
+def source_of(dataset):
+    """The data and read options behind a dataset name, as the templates use it."""
+    need = next(one.datasets[dataset] for one in templates().values() if dataset in one.datasets)
+    if need.template:
+        return run_in_process(templates()[need.template].spec), {}
+    return (data_file(need.file) if need.file else shockline.demo_data(dataset)), need.options
+
+
+def run_in_process(spec):
+    is_comparison = "base" in spec
+    parsed = ComparisonSpec.model_validate(spec) if is_comparison else parse_spec(spec)
+    sources = {dataset: source_of(dataset) for dataset in parsed.datasets()}
+    data = {name: source for name, (source, _) in sources.items()}
+    options = {name: given for name, (_, given) in sources.items() if given}
+    return (shockline.compare if is_comparison else shockline.run)(spec, data, options=options)
 
 
 @pytest.fixture(scope="module")
@@ -49,17 +56,15 @@ def server(tmp_path_factory):
         yield deployment
 
 
+@pytest.mark.filterwarnings("ignore::shockline.ShocklineWarning")
 @pytest.mark.parametrize("page", pages_with("json"))
 def test_specs_run(page):
     for block in blocks(page, "json"):
-        spec = json.loads(block)
-        parse, run = (
-            (ComparisonSpec.model_validate, shockline.compare)
-            if "base" in spec
-            else (parse_spec, shockline.run)
-        )
-        data = {dataset: table_named(dataset) for dataset in parse(spec).datasets()}
-        assert run(spec, data=data).tables
+        result = run_in_process(json.loads(block))
+        assert result.table_names
+        assert not [
+            member.error for member in getattr(result.record, "members", []) if member.error
+        ]
 
 
 @pytest.mark.parametrize(
@@ -68,6 +73,7 @@ def test_specs_run(page):
 )
 def test_scripts_run(server, tmp_path, page, language):
     script = "\n".join(blocks(page, language)).replace("http://localhost:8000", server.url)
+    assert set(re.findall(r"https?://[\w.:]+", script)) <= {server.url}
     interpreter = ["bash", "-euo", "pipefail"] if language == "sh" else [sys.executable]
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | {

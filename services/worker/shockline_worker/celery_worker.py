@@ -24,7 +24,8 @@ from shockline_worker.processes import follow_parent
 def run_worker(settings: Settings, lanes: Sequence[str]) -> None:
     """Serve each lane from a Celery worker of its own, so that they share no slots."""
     *others, own = lanes
-    context = multiprocessing.get_context("spawn")
+    # No thread or connection exists yet, and Celery's own pool forks too.
+    context = multiprocessing.get_context("fork")
     children = [context.Process(target=_serve_as_child, args=(settings, lane)) for lane in others]
     for child in children:
         child.start()

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,8 +23,13 @@ from shockline_worker.execution import execute_next, worker_name
 from shockline_worker.logs import configure_logging
 from shockline_worker.processes import follow_parent
 
-# Forking a server's threads is unsafe, and Windows cannot fork.
-_CONTEXT = multiprocessing.get_context("spawn")
+# Forking a server's threads is unsafe. A fork server imports once, and so replaces a child at
+# once, but only Linux forks safely after loading its numerical libraries.
+if sys.platform == "linux":
+    _CONTEXT = multiprocessing.get_context("forkserver")
+    _CONTEXT.set_forkserver_preload([__name__])
+else:
+    _CONTEXT = multiprocessing.get_context("spawn")
 _WATCH_SECONDS = 0.5
 
 log = structlog.get_logger()
@@ -34,28 +40,32 @@ class _Pool:
         self._settings, self._database = settings, database
         self._bells = {lane: _CONTEXT.Semaphore(0) for lane in queue.LANES}
         self._lanes = [queue.FEED_LANE] + [queue.RUN_LANE] * settings.workers
-        self._children = [self._start(lane) for lane in self._lanes]
+        self._children: dict[int, BaseProcess] = {}
 
     def wake(self, lane: str) -> None:
         self._bells[lane].release()
 
-    def replace_dead(self) -> None:
-        for slot, child in enumerate(self._children):
-            if not child.is_alive():
+    def keep_full(self) -> None:
+        """Start each child that is missing, and requeue the run of any that died."""
+        for slot, lane in enumerate(self._lanes):
+            child = self._children.get(slot)
+            if child and child.is_alive():
+                continue
+            if child:
                 with self._database.write() as session:
                     lost = queue.reclaim(
                         session, self._settings.max_attempts, [worker_name(child.pid)]
                     )
                 log.warning("worker_died", exit_code=child.exitcode, run_ids=lost)
-                self._children[slot] = self._start(self._lanes[slot])
+            self._children[slot] = self._start(lane)
 
     def stop(self) -> None:
-        for child in self._children:
+        children = self._children.values()
+        for child in children:
             child.kill()
-        for child in self._children:
             child.join()
         with self._database.write() as session:
-            queue.release(session, [worker_name(child.pid) for child in self._children])
+            queue.release(session, [worker_name(child.pid) for child in children])
 
     def _start(self, lane: str) -> BaseProcess:
         child = _CONTEXT.Process(
@@ -76,7 +86,7 @@ def embedded_service(settings: Settings, database: Database) -> Iterator[Service
         pool, stop = _Pool(settings, database), threading.Event()
         service = Service(settings, database, pool.wake)
         watcher = threading.Thread(
-            target=repeat, args=(pool.replace_dead, _WATCH_SECONDS, stop), daemon=True
+            target=repeat, args=(pool.keep_full, _WATCH_SECONDS, stop), daemon=True
         )
         watcher.start()
         # Idle children look for work at every tick, so there is nothing to send again.

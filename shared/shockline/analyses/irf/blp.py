@@ -80,7 +80,8 @@ class _Run:
     def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
         spec, estimator, data = self.spec, self.estimator, self.samples.main
         outcomes, design = data.regression()
-        scale, size = autoregression_variances(outcomes, design), len(data.names)
+        scale = autoregression_variances(outcomes, design, len(data.exogenous_names))
+        size = len(data.names)
         var = fit_var(data, scale, estimator.var_tightness)
         mean = var.posterior.mean
         identified = self.one_step.identify(outcomes - design @ mean, len(outcomes) - 1)
