@@ -61,14 +61,15 @@ def feed(session: Session, settings: Settings, name: str, address: str = "") -> 
     roots = latest.roots if latest else schedule.reads if schedule else []
     sources = [source(session, settings, root) for root in roots]
     errors = [*_schedule_errors(session, schedule), *(one.error for one in sources)]
-    checks: list[datetime | None] = [one.last_check for one in sources]
-    checks += [schedule.last_check] if schedule and latest else []
+    # A feed is only as fresh as the source that has gone unchecked longest.
+    checks = [one.last_check for one in sources if one.last_check]
+    own_check = schedule.last_check if schedule and latest else None
     return resources.Feed(
         name=name,
         vintage=latest.vintage if latest else None,
         frequency=latest.summary["frequency"] if latest else None,
         simulated=bool(latest and latest.simulated),
-        last_check=max(filter(None, checks), default=None),
+        last_check=min(checks, default=own_check),
         last_change=latest.updated_at if latest else None,
         newest_event=latest.summary["end"] if latest else None,
         error=next(filter(None, errors), None)
