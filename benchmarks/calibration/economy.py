@@ -9,7 +9,6 @@ from shockline.tables.periods import calendar
 from shockline.tables.table import Table
 
 VARIABLES = ("rate", "output", "prices")
-SHOCKS = ("policy", "information", "supply")
 
 # The correlation of an instrument with its shock. In 360 periods, the first-stage F averages
 # about 85 and about 4.

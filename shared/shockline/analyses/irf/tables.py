@@ -9,7 +9,6 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from shockline.analyses.result import Draws
 from shockline.errors import Notice
 from shockline.methods.batches import evenly_spaced, quantiles
 from shockline.methods.common import Floats, Ints, Progress, silent
@@ -92,11 +91,3 @@ def draws_to_store(count: int, cells_each: int) -> tuple[Ints, tuple[Notice, ...
         f"{_STORED_BYTES / 1e6:.0f} MB. The estimates and bands use them all."
     )
     return kept, (Notice("draws_thinned", message),)
-
-
-def stored_draws(
-    responses: Floats, shocks: Sequence[str], variables: Sequence[str]
-) -> tuple[Draws, tuple[Notice, ...]]:
-    """`responses` (D, S, N, H + 1) as a run keeps them."""
-    kept, warnings = draws_to_store(len(responses), responses[0].size)
-    return Draws(responses[kept] if warnings else responses, (*shocks,), (*variables,)), warnings
