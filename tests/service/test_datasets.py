@@ -1,5 +1,6 @@
 import io
 import json
+from functools import partial
 
 import pandas as pd
 import pytest
@@ -57,7 +58,7 @@ def test_only_changed_content_makes_a_vintage_and_the_past_stays(any_api):
     [
         ({"params": {"format": "csv"}}, pd.read_csv),
         ({"params": {"format": "parquet"}}, pd.read_parquet),
-        ({"params": {"format": "xlsx"}}, pd.read_excel),
+        ({"params": {"format": "xlsx"}}, partial(pd.read_excel, engine="openpyxl")),
         ({"headers": {"Accept": "application/json;q=0.2, text/csv"}}, pd.read_csv),
     ],
 )
