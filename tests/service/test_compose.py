@@ -34,4 +34,6 @@ def test_its_commands_and_settings_exist():
 def test_no_default_password_no_root_and_a_health_check_for_each_server():
     assert set(re.findall(r"\$\{\w+_PASSWORD(..)", COMPOSE.read_text())) == {":?"}
     assert re.search(r"^USER [1-9]", (ROOT / "Dockerfile").read_text(), re.MULTILINE)
-    assert [name for name, service in SERVICES.items() if "healthcheck" not in service] == ["migrate"]
+    assert [name for name, service in SERVICES.items() if "healthcheck" not in service] == [
+        "migrate"
+    ]

@@ -7,7 +7,9 @@ from tests.support.material import data_file
 
 def test_from_the_greenbook_to_a_blp_over_http(live):
     def upload(name, file):
-        live.http.put(f"/v1/datasets/{name}", content=data_file(file).read_bytes()).raise_for_status()
+        live.http.put(
+            f"/v1/datasets/{name}", content=data_file(file).read_bytes()
+        ).raise_for_status()
 
     def responses(spec, instrument):
         shock = spec["identification"]["shocks"][0] | {"instrument": instrument}

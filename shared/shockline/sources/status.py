@@ -48,7 +48,7 @@ def set_aside(session: Session, name: str) -> bytes:
 def feed_names(session: Session) -> list[str]:
     published = session.scalars(select(DatasetRow.name).where(DatasetRow.is_feed))
     promised = session.scalars(select(ScheduleRow.publishes))
-    return sorted({*published, *filter(None, promised)})
+    return sorted({*published, *filter(None, promised)}, key=lambda name: (name == "demo", name))
 
 
 def feed(session: Session, settings: Settings, name: str, address: str = "") -> resources.Feed:
