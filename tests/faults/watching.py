@@ -11,7 +11,7 @@ from tests.support.processes import eventually
 from tests.support.running import run_spec
 
 # Long enough to be caught in the act, and one that ends only when it is stopped.
-BRIEF, ENDLESS = sampler(30_000), sampler(1_000_000)
+BRIEF, ENDLESS = sampler(60_000), sampler(1_000_000)
 
 
 def submit(deployment, spec):
