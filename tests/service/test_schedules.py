@@ -7,6 +7,7 @@ import pytest
 from shockline.jobs import scheduling
 from shockline.specs.schedule import next_fire
 from tests.support.demo import QUICK_IRF, decompose, events_csv
+from tests.support.material import data_file
 
 IRF_ON_FEED = QUICK_IRF | {
     "identification": {
@@ -86,6 +87,18 @@ def test_cron_tries_again_after_a_run_that_did_not_succeed(api, travel):
     travel(2)
     api.settle()
     assert [run["state"] for run in runs_of(api, "daily")] == ["succeeded", "cancelled"]
+
+
+def test_a_built_in_feed_catches_up_within_the_hour_after_a_run_that_did_not_succeed(api, travel):
+    api.upload("fomc_jk", data_file("fomc_surprises_2024-09.csv").read_bytes())
+    scheduling.fire_due(api.service)
+    api.post(f"/v1/runs/{runs_of(api, 'us')[0]['id']}/cancel")
+    for days in (1 / 24, 2):
+        travel(days)
+        api.settle()
+        assert [run["state"] for run in runs_of(api, "us")] == ["succeeded", "cancelled"]
+    feed = api.get("/v1/shocks/us/status").json()
+    assert (feed["vintage"], feed["error"]) == (1, None)
 
 
 def test_racing_schedulers_fire_once(any_api, monkeypatch):

@@ -8,6 +8,9 @@ from shockline.store import datasets, schedules
 from shockline.store.database import lock, now
 from shockline.store.models import DatasetRow, SourceRow
 
+# Without it, a feed whose run failed would stay stale until the next announcement.
+_RETRY_CRON = "0 * * * *"
+
 
 def install_built_ins(service: Service) -> None:
     settings = service.settings
@@ -34,6 +37,5 @@ def install_built_ins(service: Service) -> None:
             if name != "demo" or (
                 events and events.simulated and not schedules.is_taken(session, name)
             ):
-                schedules.save(
-                    session, name, ScheduleSpec(spec=spec, on_new_vintage=True), built_in=True
-                )
+                schedule = ScheduleSpec(spec=spec, on_new_vintage=True, cron=_RETRY_CRON)
+                schedules.save(session, name, schedule, built_in=True)
