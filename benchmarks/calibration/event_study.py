@@ -6,7 +6,7 @@ import numpy as np
 
 from shockline.methods.events.latent_factor import fit_latent_factors
 from shockline.methods.events.moments import heteroskedasticity_slope, two_step_loading
-from shockline.methods.regression import regress
+from shockline.methods.linear.least_squares import regress
 
 DEFAULT = 1000
 SLOPES, LOADINGS, NOISE = np.array([1.0, 0.8, 0.5]), np.array([0.9, 1.0, 0.7]), 0.5

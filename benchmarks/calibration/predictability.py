@@ -4,7 +4,7 @@ from typing import get_args
 
 import numpy as np
 
-from shockline.methods.regression import Covariance, regress
+from shockline.methods.linear.least_squares import Covariance, regress
 
 DEFAULT = 4000
 

@@ -12,10 +12,10 @@ import tsecon
 
 from benchmarks.harness import DATA, cpu_seconds, peak_megabytes, speed_line
 from shockline import analyses
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.data import model_data
 from shockline.analyses.irf.posterior import Posterior, plan_posterior
 from shockline.analyses.result import Cost
+from shockline.analyses.series import Inputs
 from shockline.methods.var.conjugate import NormalInverseWishart
 from shockline.methods.var.model import VarDraws
 from shockline.specs import parse_spec

@@ -37,14 +37,14 @@ __all__ = [
 
 _HOMES = {
     "Client": "client",
-    "ComparisonResult": "interface.results",
+    "ComparisonResult": "library.results",
     "Draws": "analyses.result",
-    "Result": "interface.results",
+    "Result": "library.results",
     "Template": "templates",
     "compare": "local",
     "demo_data": "local",
     "run": "local",
-    "template": "interface.documents",
+    "template": "library.documents",
 }
 
 if TYPE_CHECKING:
@@ -52,8 +52,8 @@ if TYPE_CHECKING:
     from shockline import resources as resources
     from shockline.analyses.result import Draws
     from shockline.client import Client
-    from shockline.interface.documents import template
-    from shockline.interface.failures import (
+    from shockline.library.documents import template
+    from shockline.library.failures import (
         AccessError,
         BusyError,
         ConflictError,
@@ -67,7 +67,7 @@ if TYPE_CHECKING:
         UnavailableError,
         WaitTimeoutError,
     )
-    from shockline.interface.results import ComparisonResult, Result
+    from shockline.library.results import ComparisonResult, Result
     from shockline.local import compare, demo_data, run
     from shockline.templates import Template
 else:
@@ -77,7 +77,7 @@ else:
             return import_module(f"shockline.{name}")
         if name not in __all__:
             raise AttributeError(f"module 'shockline' has no attribute {name!r}")
-        return getattr(import_module(f"shockline.{_HOMES.get(name, 'interface.failures')}"), name)
+        return getattr(import_module(f"shockline.{_HOMES.get(name, 'library.failures')}"), name)
 
     def __dir__() -> list[str]:
         return [*__all__, "plots", "resources"]

@@ -16,12 +16,12 @@ from shockline import __version__, analyses
 from shockline.analyses.comparison import combine
 from shockline.analyses.result import Draws, Plan
 from shockline.errors import InputError, ShocklineError
-from shockline.interface.datasets import Dataset, Given, built_in, read_datasets, unknown_dataset
-from shockline.interface.documents import Json, SpecLike, document, is_comparison
-from shockline.interface.failures import warn
-from shockline.interface.frames import indexed
-from shockline.interface.progress import Watcher, watching
-from shockline.interface.results import ComparisonResult, Result
+from shockline.library.datasets import Dataset, Given, built_in, read_datasets, unknown_dataset
+from shockline.library.documents import Json, SpecLike, document, is_comparison
+from shockline.library.failures import warn
+from shockline.library.frames import indexed
+from shockline.library.progress import Watcher, watching
+from shockline.library.results import ComparisonResult, Result
 from shockline.methods.common import Progress, stage
 from shockline.resources import Comparison, Member, Message, Run, RunSample
 from shockline.specs import Spec, parse_spec

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shockline.analyses.inputs import Inputs
+from shockline.analyses.series import Inputs
 from shockline.demo import demo_tables
 from shockline.errors import InputError
 from shockline.specs.common import SeriesOptions

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from shockline.analyses.events.forecasts import forecast_terms
-from shockline.analyses.events.occasions import load_occasions
-from shockline.analyses.events.predictors import predictor_terms
-from shockline.analyses.inputs import Inputs
+from shockline.analyses.series import Inputs
+from shockline.analyses.surprise_regressions.forecasts import forecast_terms
+from shockline.analyses.surprise_regressions.occasions import load_occasions
+from shockline.analyses.surprise_regressions.predictors import predictor_terms
 from shockline.errors import InputError
 from shockline.specs import parse_spec
 from tests.support.running import event_table, periodic_table

@@ -5,7 +5,7 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.stattools import acf, pacf
 
 from shockline.methods.instruments.autoregression import autocorrelation, remove_own_lags
-from shockline.methods.regression import independent_columns, regress, t_test
+from shockline.methods.linear.least_squares import independent_columns, regress, t_test
 
 PEER_OPTIONS = {
     "classical": {},

@@ -5,8 +5,8 @@ from statsmodels.tsa.api import VAR
 
 from benchmarks.calibration.economy import VARIABLES
 from shockline.methods.common import silent
-from shockline.methods.identification.anderson_rubin import Ratio, anderson_rubin_set
 from shockline.methods.identification.proxy import proxy_impact, proxy_moments
+from shockline.methods.linear.anderson_rubin import Ratio, anderson_rubin_set
 from shockline.methods.var import asymptotic
 from shockline.methods.var.least_squares import fit_least_squares
 from shockline.methods.var.model import regressors

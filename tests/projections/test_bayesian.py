@@ -6,9 +6,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from benchmarks.calibration.economy import VARIABLES, Economy
+from shockline.methods.linear.hac import long_run_variance
 from shockline.methods.projections.bayesian import bayesian_projections
 from shockline.methods.projections.design import Outcomes
-from shockline.methods.projections.hac import long_run_variance
 from shockline.methods.projections.priors import no_shock_path, random_walk_priors, var_priors
 from shockline.methods.var.model import regressors
 from shockline.templates import templates

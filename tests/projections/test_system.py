@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 from benchmarks.calibration.economy import VARIABLES, Economy
-from shockline.methods.projections.hac import bartlett_factor
+from shockline.methods.linear.hac import bartlett_factor
 from tests.projections.support import (
     CHOLESKY,
     INSTRUMENTED,

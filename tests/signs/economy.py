@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 from scipy.stats import invwishart, ks_2samp, ortho_group
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.data import model_data
 from shockline.analyses.irf.signs import sign_identifier
+from shockline.analyses.series import Inputs
 from shockline.methods.common import silent
 from shockline.methods.var.model import VarDraws, regressors
 from shockline.specs import parse_spec

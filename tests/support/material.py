@@ -40,9 +40,14 @@ def real_table(name, **options):
     return read_table(data_file(name).read_bytes(), ReadOptions(**options))
 
 
+def acceptance_document(name):
+    """An acceptance case, from whichever folder holds it."""
+    return json.loads(acceptance_checker().case_path(name).read_text(encoding="utf-8"))
+
+
 def acceptance_case(name):
     """The spec, tables and expectations of an acceptance case."""
-    case = json.loads(material(f"acceptance/cases/{name}.json").read_text())
+    case = acceptance_document(name)
     tables = {
         dataset: real_table(entry["file"], **entry.get("options", {}))
         for dataset, entry in case["datasets"].items()

@@ -8,7 +8,12 @@ from shockline.specs import parse_spec
 from shockline.tables.periods import PERIOD_CODES
 from shockline.tables.table import Table
 from shockline.templates import templates
-from tests.support.material import acceptance_case, acceptance_checker, real_table
+from tests.support.material import (
+    acceptance_case,
+    acceptance_checker,
+    acceptance_document,
+    real_table,
+)
 
 
 def plan_spec(spec, **tables):
@@ -53,13 +58,22 @@ def run_template(name):
 def check_acceptance(name):
     """Run an acceptance case without a server, judge it by its own rules, return the result."""
     spec, tables, rules = acceptance_case(name)
+    for earlier in acceptance_document(name).get("before", []):
+        tables[earlier["publish"]] = run_spec(earlier, **tables).dated
     result = run_spec(spec, **tables)
     checker = acceptance_checker()
     run = {"diagnostics": result.diagnostics, "warnings": [vars(w) for w in result.warnings]}
     for rule in rules:
-        if "table" in rule:
-            rows = checker.rows_of(result.tables[rule["table"]].to_csv(index=False))
-            checker.compare_table(rows, rule)
+        if "same_as" in rule:
+            other = run_spec(rule["same_as"], **tables).tables[rule["table"]]
+            wanted = _rows(other[[*rule["keys"], *rule["columns"]]])
+            checker.compare_table(_rows(result.tables[rule["table"]]), rule, wanted)
+        elif "table" in rule:
+            checker.compare_table(_rows(result.tables[rule["table"]]), rule)
         else:
             checker.verify("", run, rule)
     return result
+
+
+def _rows(frame):
+    return acceptance_checker().rows_of(frame.to_csv(index=False))

@@ -13,12 +13,11 @@ from shockline.analyses import (
     event_study,
     factors,
     irf,
-    predictability,
-    purge,
     surprises,
 )
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.result import Plan, Result
+from shockline.analyses.series import Inputs
+from shockline.analyses.surprise_regressions import predictability, purge
 from shockline.errors import EstimationError, InputError
 from shockline.methods.common import Progress, silent
 from shockline.specs import Spec

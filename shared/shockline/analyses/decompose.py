@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.inputs import Inputs, blame, excluded, exclusion_record, selected
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
+from shockline.analyses.series import Inputs, blame, excluded, exclusion_record, selected
 from shockline.analyses.shock_tables import MISSING_FLAG, at_frequency
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Progress

@@ -13,11 +13,11 @@ from shockline.client.connection import Connection
 from shockline.client.feeds import FeedReader
 from shockline.client.waiting import Job, comparison_result, path_of, run_result, succeeded
 from shockline.errors import InputError, NotFoundError, ShocklineError
-from shockline.interface.documents import FilePath, SpecLike, document
-from shockline.interface.failures import warn
-from shockline.interface.frames import SIMULATED_SUFFIX, Data, Options, as_file, indexed
-from shockline.interface.progress import Watcher
-from shockline.interface.results import ComparisonResult, Result
+from shockline.library.documents import FilePath, SpecLike, document
+from shockline.library.failures import warn
+from shockline.library.frames import SIMULATED_SUFFIX, Data, Options, as_file, indexed
+from shockline.library.progress import Watcher
+from shockline.library.results import ComparisonResult, Result
 from shockline.resources import (
     Comparison,
     Feed,

@@ -17,8 +17,8 @@ from pydantic import BaseModel
 
 from shockline import __version__
 from shockline.errors import InputError, ShocklineError
-from shockline.interface.failures import UnavailableError, refusal_from
-from shockline.interface.frames import iso_period
+from shockline.library.failures import UnavailableError, refusal_from
+from shockline.library.frames import iso_period
 from shockline.resources import Page, Problem
 
 Model = TypeVar("Model", bound=BaseModel)

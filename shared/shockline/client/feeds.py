@@ -10,9 +10,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from shockline.client.connection import Connection, Query, parameters
-from shockline.interface.documents import FilePath
-from shockline.interface.failures import warn
-from shockline.interface.frames import indexed
+from shockline.library.documents import FilePath
+from shockline.library.failures import warn
+from shockline.library.frames import indexed
 from shockline.resources import FeedRows, Message
 
 _MOST_IN_MEMORY = 64

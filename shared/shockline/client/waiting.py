@@ -9,10 +9,10 @@ import pandas as pd
 
 from shockline.client.connection import Connection
 from shockline.errors import NotFoundError, ShocklineError
-from shockline.interface.failures import RunCancelledError, WaitTimeoutError, error_from
-from shockline.interface.frames import indexed
-from shockline.interface.progress import Watcher, watching
-from shockline.interface.results import ComparisonResult, Result
+from shockline.library.failures import RunCancelledError, WaitTimeoutError, error_from
+from shockline.library.frames import indexed
+from shockline.library.progress import Watcher, watching
+from shockline.library.results import ComparisonResult, Result
 from shockline.resources import ACTIVE, Comparison, Run, Vintage
 from shockline.tables.table import Table
 

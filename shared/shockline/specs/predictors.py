@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from shockline.methods.regression import Covariance
+from shockline.methods.linear.least_squares import Covariance
 from shockline.specs.common import (
     ColumnPath,
     Label,

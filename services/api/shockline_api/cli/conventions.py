@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from shockline.errors import BusyError, ConflictError, InputError, NotFoundError, ShocklineError
-from shockline.interface.failures import (
+from shockline.library.failures import (
     AccessError,
     RunCancelledError,
     ShocklineWarning,
@@ -18,7 +18,7 @@ from shockline.interface.failures import (
 )
 
 if TYPE_CHECKING:
-    from shockline.interface.results import ComparisonResult, Result
+    from shockline.library.results import ComparisonResult, Result
     from shockline.templates import Template
 
 SpecArgument = Annotated[
@@ -68,7 +68,7 @@ def load_spec(spec: str) -> tuple[dict[str, Any], "Template | None"]:
     """The spec in a file or a template, and the template if it is one."""
     from pydantic import ValidationError
 
-    from shockline.interface.documents import document, template
+    from shockline.library.documents import document, template
     from shockline.specs.validation import as_input_error
     from shockline.templates import Template, templates
 

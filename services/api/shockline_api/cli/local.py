@@ -45,8 +45,8 @@ def run(
     progress: ProgressOption = None,
 ) -> None:
     """Do one run or comparison with no server, and write its tables, figures and record."""
-    from shockline.interface.documents import is_comparison
-    from shockline.interface.folder import check_folder
+    from shockline.library.documents import is_comparison
+    from shockline.library.folder import check_folder
 
     with reporting():
         document, template = load_spec(spec)

@@ -105,7 +105,7 @@ def submit(
     url: _Url = None,
 ) -> None:
     """Queue a run or a comparison on the server, and print its id."""
-    from shockline.interface.documents import is_comparison
+    from shockline.library.documents import is_comparison
 
     with _connected(url) as client:
         document, _ = load_spec(spec)
@@ -180,7 +180,7 @@ def fetch(
     url: _Url = None,
 ) -> None:
     """Download a result, waiting for it if need be, or the rows of a feed or a dataset."""
-    from shockline.interface.folder import check_folder
+    from shockline.library.folder import check_folder
 
     with _connected(url) as client:
         if not _is_job(client, name):
@@ -232,7 +232,7 @@ def _rows(client: "Client", name: str, frequency: Any, vintage: int | None) -> "
 def _write(
     frame: "pd.DataFrame", out: Path | None, format: "FormatOption | None", overwrite: bool
 ) -> None:
-    from shockline.interface.frames import unindexed
+    from shockline.library.frames import unindexed
     from shockline.tables.export import MEDIA_TYPES, encode
 
     by_ending = [known for known in MEDIA_TYPES if out and out.suffix.lower() == f".{known}"]

@@ -8,9 +8,9 @@ import pandas as pd
 from shockline.analyses.event_study import closed_form, latent
 from shockline.analyses.event_study.report import Report
 from shockline.analyses.event_study.windows import FEWEST_WINDOWS, Windows, load_windows
-from shockline.analyses.events.rows import require_distinct
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
+from shockline.analyses.series import Inputs
+from shockline.analyses.surprise_regressions.rows import require_distinct
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Progress
 from shockline.methods.events.latent_factor import fit_latent_factors

@@ -8,7 +8,7 @@ from shockline.analyses.event_study.report import Report
 from shockline.analyses.event_study.windows import FEWEST_WINDOWS, LATENT, Windows
 from shockline.methods.common import Floats
 from shockline.methods.events.moments import Estimate, reconcile, two_step_loading
-from shockline.methods.regression import independent_columns, regress
+from shockline.methods.linear.least_squares import independent_columns, regress
 
 # The heteroskedasticity estimator is an instrumental-variable ratio, so the usual rule applies.
 _WEAK_F = 10

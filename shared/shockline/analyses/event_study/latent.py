@@ -13,7 +13,7 @@ from shockline.errors import Notice
 from shockline.methods.common import Floats, Mask
 from shockline.methods.events.latent_factor import LatentFit
 from shockline.methods.events.moments import Estimate, implied_slope
-from shockline.methods.regression import independent_columns
+from shockline.methods.linear.least_squares import independent_columns
 from shockline.specs.event_study import EventStudySpec
 from shockline.tables.periods import format_dates
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.events.news import news_on, release_rows, unit_of
-from shockline.analyses.events.rows import (
+from shockline.analyses.series import Inputs, blame, selected
+from shockline.analyses.surprise_regressions.news import news_on, release_rows, unit_of
+from shockline.analyses.surprise_regressions.rows import (
     Rows,
     dataset_of,
     flag_on,
@@ -14,10 +15,9 @@ from shockline.analyses.events.rows import (
     require_distinct,
     values_on,
 )
-from shockline.analyses.inputs import Inputs, blame, selected
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
-from shockline.methods.regression import independent_columns
+from shockline.methods.linear.least_squares import independent_columns
 from shockline.specs.event_study import EventStudySpec, EventType
 from shockline.tables.periods import Frequency, format_dates, name_dates
 

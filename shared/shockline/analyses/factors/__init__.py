@@ -7,8 +7,8 @@ import pandas as pd
 
 from shockline.analyses.factors.dynamic import dynamic_factors
 from shockline.analyses.factors.panel import Panel, load_panel
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
+from shockline.analyses.series import Inputs
 from shockline.errors import EstimationError, InputError, Notice
 from shockline.methods.common import Floats, Mask, Progress
 from shockline.methods.instruments.components import FactorFit, principal_components

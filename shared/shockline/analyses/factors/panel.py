@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.events.rows import (
+from shockline.analyses.series import Inputs, blame, excluded, selected
+from shockline.analyses.surprise_regressions.rows import (
     dataset_of,
     every_column,
     load_rows,
     require_distinct,
     values_on,
 )
-from shockline.analyses.inputs import Inputs, blame, excluded, selected
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Mask
 from shockline.methods.instruments.stationarity import CODES, apply_code, outlying, undefined_under

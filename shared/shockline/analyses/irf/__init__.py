@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf import blp, bvar, lp, surprise_bvar, var
 from shockline.analyses.result import Plan
+from shockline.analyses.series import Inputs
 from shockline.errors import InputError
 from shockline.specs.irf import IrfSpec
 

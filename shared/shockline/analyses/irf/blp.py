@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf import projections
 from shockline.analyses.irf.blp_bands import BlpBands
 from shockline.analyses.irf.blp_prior import Samples, blp_samples, bound_warning, detrended, fit_var
@@ -15,6 +14,7 @@ from shockline.analyses.irf.identified import Identifier
 from shockline.analyses.irf.one_step import OneStep
 from shockline.analyses.irf.proxy import proxy_identifier
 from shockline.analyses.result import Cost, Draws, Plan, Result
+from shockline.analyses.series import Inputs
 from shockline.errors import Notice
 from shockline.methods.common import Floats, Ints, Progress, stage
 from shockline.methods.projections.bayesian import BayesianProjection, bayesian_projections

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.data import ModelData, model_data
 from shockline.analyses.irf.projections import as_lags, blanked
+from shockline.analyses.series import Inputs
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats
 from shockline.methods.projections.priors import no_shock_path

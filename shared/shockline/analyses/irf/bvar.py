@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.data import ModelData, model_data
 from shockline.analyses.irf.posterior import Posterior, plan_posterior
 from shockline.analyses.result import Cost, Plan
+from shockline.analyses.series import Inputs
 from shockline.errors import Notice
 from shockline.methods.common import Progress, stage
 from shockline.methods.var.glp import BOUNDS, fit_glp

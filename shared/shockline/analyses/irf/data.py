@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.inputs import Inputs, Loaded, blame, excluded
 from shockline.analyses.irf.checks import check_independent, check_varies, pandemic_warning
 from shockline.analyses.irf.span import model_span, observed_dates, trading_days
 from shockline.analyses.result import SampleUsed
+from shockline.analyses.series import Inputs, Loaded, blame, excluded
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Mask
 from shockline.methods.var.model import regressors

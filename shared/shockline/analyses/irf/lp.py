@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf import observed, projections
 from shockline.analyses.irf.data import model_data
 from shockline.analyses.irf.one_step import OneStep
 from shockline.analyses.result import Cost, Plan, Result
+from shockline.analyses.series import Inputs
 from shockline.errors import InputError
 from shockline.methods.common import Progress
 from shockline.methods.projections.system import system_projections

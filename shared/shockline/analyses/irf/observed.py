@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf import projections
 from shockline.analyses.irf.data import ModelData, model_data
 from shockline.analyses.irf.observed_data import ObservedData, observed_data
 from shockline.analyses.irf.observed_strength import outcome_stages, weak_instrument_warning
 from shockline.analyses.irf.tables import response_table, tidy
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
+from shockline.analyses.series import Inputs
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask, Progress, stage
-from shockline.methods.identification.anderson_rubin import Ratio
+from shockline.methods.linear.anderson_rubin import Ratio
 from shockline.methods.projections.accounting import observed_shares
 from shockline.methods.projections.design import Controls
 from shockline.methods.projections.single import SingleEquation, single_equation

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shockline.analyses.inputs import Inputs, selected
 from shockline.analyses.irf.checks import check_independent, check_varies
 from shockline.analyses.irf.data import ModelData
 from shockline.analyses.irf.projections import (
@@ -15,6 +14,7 @@ from shockline.analyses.irf.projections import (
     check_horizons,
     rows_by_lead,
 )
+from shockline.analyses.series import Inputs, selected
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Mask
 from shockline.methods.projections.design import Outcomes, shifted

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.cholesky import cholesky_shocks
 from shockline.analyses.irf.data import ModelData
 from shockline.analyses.irf.identified import Identified
 from shockline.analyses.irf.proxy import Instruments, place_instruments
 from shockline.analyses.irf.scaling import Scaling
+from shockline.analyses.series import Inputs
 from shockline.methods.common import Floats
 from shockline.methods.identification.cholesky import cholesky_impact
 from shockline.methods.identification.proxy import proxy_impact, proxy_moments

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.cholesky import cholesky_identifier
 from shockline.analyses.irf.data import ModelData
 from shockline.analyses.irf.identified import Identifier
@@ -17,6 +16,7 @@ from shockline.analyses.irf.scaling import Scaling
 from shockline.analyses.irf.signs import sign_identifier
 from shockline.analyses.irf.tables import Summary
 from shockline.analyses.result import Cost, Plan, Result
+from shockline.analyses.series import Inputs
 from shockline.errors import Notice
 from shockline.methods.common import Progress, stage
 from shockline.methods.var.model import VarDraws

@@ -17,7 +17,7 @@ from shockline.analyses.irf.tables import Summary, normal_bands, response_table,
 from shockline.analyses.result import Result
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask, silent
-from shockline.methods.identification.anderson_rubin import Ratio
+from shockline.methods.linear.anderson_rubin import Ratio
 from shockline.methods.projections.accounting import system_shares, windowed_contributions
 from shockline.methods.projections.design import Outcomes, complete
 from shockline.methods.projections.ratio import ratio_errors

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from shockline.analyses.inputs import Inputs, selected
 from shockline.analyses.irf.checks import check_varies
 from shockline.analyses.irf.data import ModelData
 from shockline.analyses.irf.identified import Identified, Identifier
 from shockline.analyses.irf.scaling import Scaling
 from shockline.analyses.result import Cost, SampleUsed
+from shockline.analyses.series import Inputs, selected
 from shockline.errors import InputError, Notice
 from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Mask, Progress

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from shockline.analyses.irf.tables import band_names
 from shockline.errors import Notice
 from shockline.methods.common import Mask
-from shockline.methods.identification.anderson_rubin import Ratio, anderson_rubin_set
+from shockline.methods.linear.anderson_rubin import Ratio, anderson_rubin_set
 
 
 def anderson_rubin_columns(

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.data import ModelData
 from shockline.analyses.irf.proxy import WEAK_F, Instruments, place_instruments
+from shockline.analyses.series import Inputs
 from shockline.errors import InputError, Notice
 from shockline.methods.identification.proxy import first_stages
 from shockline.methods.var.model import VarDraws

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.data import ModelData
 from shockline.analyses.irf.identified import Identified, Identifier
 from shockline.analyses.irf.proxy import Instruments
@@ -13,6 +12,7 @@ from shockline.analyses.irf.sign_instruments import restricted_instruments, weak
 from shockline.analyses.irf.sign_scheme import NamedScheme, named_scheme
 from shockline.analyses.irf.tables import Columns, band_names
 from shockline.analyses.result import Cost, SampleUsed
+from shockline.analyses.series import Inputs
 from shockline.errors import EstimationError, InputError, Notice
 from shockline.methods.common import Floats, Progress, stage
 from shockline.methods.identification.signs.cones import faces_to_visit

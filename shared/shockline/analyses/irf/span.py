@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.inputs import Loaded
+from shockline.analyses.series import Loaded
 from shockline.errors import InputError
 from shockline.specs.irf import IrfSpec
 from shockline.tables.periods import Frequency, between, calendar, format_dates, span_of

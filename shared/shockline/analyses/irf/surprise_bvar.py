@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.convergence import convergence
 from shockline.analyses.irf.data import ModelData
 from shockline.analyses.irf.posterior import Posterior, plan_posterior
 from shockline.analyses.irf.surprise_data import imputed_table, surprise_data
 from shockline.analyses.result import Cost, Plan
+from shockline.analyses.series import Inputs
 from shockline.errors import InputError, Notice
 from shockline.methods.batches import chunks, evenly_spaced
 from shockline.methods.common import Floats, Mask, Progress, stage

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.inputs import Inputs, excluded
 from shockline.analyses.irf.checks import check_varies
 from shockline.analyses.irf.data import ModelData, model_data
 from shockline.analyses.irf.tables import quantile_bands
+from shockline.analyses.series import Inputs, excluded
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Mask
 from shockline.methods.var.surprise.model import periods_read, residual_deviation

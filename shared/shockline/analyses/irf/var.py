@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from shockline.analyses.inputs import Inputs
 from shockline.analyses.irf.cholesky import cholesky_shocks
 from shockline.analyses.irf.data import ModelData, model_data
 from shockline.analyses.irf.identified import Identified
@@ -16,6 +15,7 @@ from shockline.analyses.irf.robust_sets import anderson_rubin_columns
 from shockline.analyses.irf.scaling import Scaling
 from shockline.analyses.irf.tables import Summary, normal_bands
 from shockline.analyses.result import Cost, Plan, Result
+from shockline.analyses.series import Inputs
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Progress, stage
 from shockline.methods.var import asymptotic, resampling

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.events.news import release_rows
-from shockline.analyses.events.rows import OVERLAP_FLAG, require_distinct
-from shockline.analyses.inputs import Inputs, blame
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
+from shockline.analyses.series import Inputs, blame
 from shockline.analyses.shock_tables import MISSING_FLAG
+from shockline.analyses.surprise_regressions.news import release_rows
+from shockline.analyses.surprise_regressions.rows import OVERLAP_FLAG, require_distinct
 from shockline.analyses.surprises.announcements import Schedule, load_schedule
 from shockline.analyses.surprises.assets import Measured, check_asset, measure, prices_of
 from shockline.analyses.surprises.markets import check_price, dataset_behind

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.events.rows import Rows, flag_on, values_on
-from shockline.analyses.inputs import Inputs, blame, exclusion_record, selected
+from shockline.analyses.series import Inputs, blame, exclusion_record, selected
+from shockline.analyses.surprise_regressions.rows import Rows, flag_on, values_on
 from shockline.analyses.surprises.clock import MINUTE, Zones, sure_instants
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shockline.analyses.inputs import Inputs, blame
+from shockline.analyses.series import Inputs, blame
 from shockline.analyses.surprises.announcements import Schedule, per_announcement
 from shockline.analyses.surprises.markets import Source, read_price
 from shockline.analyses.surprises.spans import Spans

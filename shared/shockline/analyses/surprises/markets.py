@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.events.rows import dataset_of
-from shockline.analyses.inputs import Inputs
+from shockline.analyses.series import Inputs
+from shockline.analyses.surprise_regressions.rows import dataset_of
 from shockline.analyses.surprises.announcements import Schedule
 from shockline.analyses.surprises.clock import MINUTE, instants
 from shockline.analyses.surprises.spans import Edge, Side, Spans

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.events.design import INTERCEPT, coefficient_rows
-from shockline.analyses.events.news import news_on, release_rows, unit_of
-from shockline.analyses.events.rows import require_distinct
-from shockline.analyses.inputs import Inputs, blame
+from shockline.analyses.series import Inputs, blame
+from shockline.analyses.surprise_regressions.design import INTERCEPT, coefficient_rows
+from shockline.analyses.surprise_regressions.news import news_on, release_rows, unit_of
+from shockline.analyses.surprise_regressions.rows import require_distinct
 from shockline.analyses.surprises.announcements import Schedule
 from shockline.analyses.surprises.clock import sure_instants
 from shockline.analyses.surprises.spans import Spans
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats
-from shockline.methods.regression import independent_columns, regress
+from shockline.methods.linear.least_squares import independent_columns, regress
 from shockline.specs.surprises import SurprisesSpec
 
 # A coefficient from fewer windows would absorb much of the policy surprise itself.

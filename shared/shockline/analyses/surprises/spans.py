@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from shockline.analyses.events.rows import require_distinct
+from shockline.analyses.surprise_regressions.rows import require_distinct
 from shockline.analyses.surprises.announcements import Schedule
 from shockline.analyses.surprises.clock import MINUTE
 from shockline.errors import InputError, Notice

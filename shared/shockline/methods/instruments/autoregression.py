@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg, special
 
 from shockline.methods.common import Floats, Ints, Mask
-from shockline.methods.regression import (
+from shockline.methods.linear.least_squares import (
     Covariance,
     Regression,
     independent_columns,

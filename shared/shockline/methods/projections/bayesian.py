@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockline.methods.common import Floats, Ints, Mask
+from shockline.methods.linear.hac import bartlett_factor, column_products, long_run_variance
 from shockline.methods.projections.design import Controls, Outcomes, complete
-from shockline.methods.projections.hac import bartlett_factor, column_products, long_run_variance
 from shockline.methods.projections.priors import HorizonPrior, horizon_hyperprior
 from shockline.methods.projections.system import FirstBlock
 from shockline.methods.var.conjugate import ConjugateRegression, NormalInverseWishart

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from shockline.methods.common import Floats
-from shockline.methods.identification.anderson_rubin import Ratio
-from shockline.methods.projections.hac import bartlett_factor, column_products
+from shockline.methods.linear.anderson_rubin import Ratio
+from shockline.methods.linear.hac import bartlett_factor, column_products
 
 
 def ratio_moments(effects: Floats, scores: Floats, bandwidth: int) -> Floats:

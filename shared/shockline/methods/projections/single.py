@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockline.methods.common import Floats, Ints, Progress, silent
-from shockline.methods.identification.anderson_rubin import Ratio
+from shockline.methods.linear.anderson_rubin import Ratio
 from shockline.methods.projections.design import Controls, Outcomes, complete, slope_weights
 from shockline.methods.projections.ratio import ratio_moments, stacked_ratio
 

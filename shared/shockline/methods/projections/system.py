@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockline.methods.common import Floats, Ints, Mask, Progress, silent
-from shockline.methods.identification.anderson_rubin import Ratio
+from shockline.methods.linear.anderson_rubin import Ratio
 from shockline.methods.projections.design import Controls, Outcomes, complete, slope_weights
 from shockline.methods.projections.ratio import ratio_moments, stacked_ratio
 from shockline.methods.var.asymptotic import Linearized

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockline.methods.common import Floats, Mask, Progress
-from shockline.methods.identification.anderson_rubin import Ratio
 from shockline.methods.identification.proxy import proxy_moments
+from shockline.methods.linear.anderson_rubin import Ratio
 from shockline.methods.var.least_squares import LeastSquares
 from shockline.methods.var.responses import impulse_responses
 

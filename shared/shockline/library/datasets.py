@@ -11,9 +11,9 @@ from typing import Any
 from shockline import analyses
 from shockline.demo import demo_tables
 from shockline.errors import InputError
-from shockline.interface.documents import Json, template
-from shockline.interface.frames import Data, as_file
-from shockline.interface.results import Result
+from shockline.library.documents import Json, template
+from shockline.library.frames import Data, as_file
+from shockline.library.results import Result
 from shockline.resources import Message
 from shockline.specs import parse_spec
 from shockline.tables.read import read_table

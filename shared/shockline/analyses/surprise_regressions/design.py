@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.events.occasions import Occasions
-from shockline.analyses.events.rows import require_distinct
+from shockline.analyses.surprise_regressions.occasions import Occasions
+from shockline.analyses.surprise_regressions.rows import require_distinct
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Mask
-from shockline.methods.regression import Regression, independent_columns, t_test
+from shockline.methods.linear.least_squares import Regression, independent_columns, t_test
 
 INTERCEPT = "intercept"
 _FEWEST_SPARE_ROWS = 3

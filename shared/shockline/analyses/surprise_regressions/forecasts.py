@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.events.design import Terms
-from shockline.analyses.events.occasions import Occasions
-from shockline.analyses.events.predictors import latest_known
-from shockline.analyses.events.rows import Rows, flag_on, require_distinct
-from shockline.analyses.inputs import Inputs
+from shockline.analyses.series import Inputs
+from shockline.analyses.surprise_regressions.design import Terms
+from shockline.analyses.surprise_regressions.occasions import Occasions
+from shockline.analyses.surprise_regressions.predictors import latest_known
+from shockline.analyses.surprise_regressions.rows import Rows, flag_on, require_distinct
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.methods.instruments.forecasts import ForecastRounds

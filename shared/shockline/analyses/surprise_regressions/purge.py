@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.events.design import (
+from shockline.analyses.result import Cost, Plan, Result, SampleUsed
+from shockline.analyses.series import Inputs, blame, excluded
+from shockline.analyses.surprise_regressions.design import (
     Design,
     Terms,
     build_design,
@@ -14,11 +16,9 @@ from shockline.analyses.events.design import (
     fit_warnings,
     join_terms,
 )
-from shockline.analyses.events.forecasts import forecast_terms
-from shockline.analyses.events.occasions import Occasions, by_month, load_occasions
-from shockline.analyses.events.predictors import predictor_terms
-from shockline.analyses.inputs import Inputs, blame, excluded
-from shockline.analyses.result import Cost, Plan, Result, SampleUsed
+from shockline.analyses.surprise_regressions.forecasts import forecast_terms
+from shockline.analyses.surprise_regressions.occasions import Occasions, by_month, load_occasions
+from shockline.analyses.surprise_regressions.predictors import predictor_terms
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Mask, Progress
 from shockline.methods.instruments.autoregression import (
@@ -26,7 +26,7 @@ from shockline.methods.instruments.autoregression import (
     complete_history,
     remove_own_lags,
 )
-from shockline.methods.regression import Regression, regress
+from shockline.methods.linear.least_squares import Regression, regress
 from shockline.specs.common import SeriesOptions
 from shockline.specs.predictors import PredictorOptions
 from shockline.specs.purge import PurgeSpec

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from shockline.analyses.events.rows import Rows, load_rows, values_on
-from shockline.analyses.inputs import Inputs
+from shockline.analyses.series import Inputs
+from shockline.analyses.surprise_regressions.rows import Rows, load_rows, values_on
 from shockline.errors import InputError
 from shockline.methods.common import Floats, Mask
 from shockline.specs.common import SeriesOptions

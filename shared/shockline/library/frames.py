@@ -10,7 +10,7 @@ import pandas as pd
 from pydantic import ValidationError
 
 from shockline.errors import InputError
-from shockline.interface.documents import FilePath, file_content
+from shockline.library.documents import FilePath, file_content
 from shockline.resources import Message
 from shockline.specs.validation import as_input_error
 from shockline.tables.options import DecimalMark, Delimiter, ReadOptions

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.events.rows import Rows, flag_on, load_rows
-from shockline.analyses.inputs import Inputs, blame, excluded
+from shockline.analyses.series import Inputs, blame, excluded
+from shockline.analyses.surprise_regressions.rows import Rows, flag_on, load_rows
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.specs.common import SeriesOptions

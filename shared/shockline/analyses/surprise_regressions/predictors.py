@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.events.design import Terms
-from shockline.analyses.events.occasions import Occasions
-from shockline.analyses.events.rows import Rows, load_rows
-from shockline.analyses.inputs import Inputs
+from shockline.analyses.series import Inputs
+from shockline.analyses.surprise_regressions.design import Terms
+from shockline.analyses.surprise_regressions.occasions import Occasions
+from shockline.analyses.surprise_regressions.rows import Rows, load_rows
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints
 from shockline.specs.predictors import PredictorOptions

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.inputs import Inputs
+from shockline.analyses.series import Inputs
 from shockline.analyses.shock_tables import MISSING_FLAG
 from shockline.errors import InputError
 from shockline.methods.common import Floats, Ints, Mask

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.events.design import (
+from shockline.analyses.result import Cost, Plan, Result, SampleUsed
+from shockline.analyses.series import Inputs, blame
+from shockline.analyses.surprise_regressions.design import (
     Design,
     Terms,
     build_design,
@@ -16,16 +18,14 @@ from shockline.analyses.events.design import (
     fit_warnings,
     join_terms,
 )
-from shockline.analyses.events.forecasts import forecast_terms
-from shockline.analyses.events.occasions import Occasions, load_occasions
-from shockline.analyses.events.predictors import predictor_terms
-from shockline.analyses.events.rows import every_column, require_distinct
-from shockline.analyses.inputs import Inputs, blame
-from shockline.analyses.result import Cost, Plan, Result, SampleUsed
+from shockline.analyses.surprise_regressions.forecasts import forecast_terms
+from shockline.analyses.surprise_regressions.occasions import Occasions, load_occasions
+from shockline.analyses.surprise_regressions.predictors import predictor_terms
+from shockline.analyses.surprise_regressions.rows import every_column, require_distinct
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Progress
 from shockline.methods.instruments.autoregression import autocorrelation
-from shockline.methods.regression import lagged, regress
+from shockline.methods.linear.least_squares import lagged, regress
 from shockline.specs.common import SeriesOptions
 from shockline.specs.predictability import PredictabilitySpec, PredictorBlock
 from shockline.specs.predictors import PredictorOptions

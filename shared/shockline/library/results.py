@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeVar
 import pandas as pd
 
 from shockline.errors import InputError, NotFoundError
-from shockline.interface.documents import FilePath, Json
-from shockline.interface.failures import warn
-from shockline.interface.folder import check_folder, write_folder
-from shockline.interface.frames import SIMULATED_SUFFIX, indexed
+from shockline.library.documents import FilePath, Json
+from shockline.library.failures import warn
+from shockline.library.folder import check_folder, write_folder
+from shockline.library.frames import SIMULATED_SUFFIX, indexed
 from shockline.resources import Comparison, Message, Run
 from shockline.tables.export import MEDIA_TYPES, Format, encode
 from shockline.tables.table import Table

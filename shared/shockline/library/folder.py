@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from shockline.errors import ConflictError, InputError
-from shockline.interface.documents import FilePath
+from shockline.library.documents import FilePath
 
 _RECORDS = ("run.json", "comparison.json")
 

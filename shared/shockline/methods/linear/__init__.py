@@ -1,0 +1,1 @@
+"""Least squares, long-run covariances and weak-instrument tests, each written once."""
