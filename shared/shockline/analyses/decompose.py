@@ -21,7 +21,9 @@ _COLLINEAR = 1 - 1e-9
 
 def plan(spec: DecomposeSpec, inputs: Inputs) -> Plan:
     with blame("dataset"):
-        table = inputs.table(spec.dataset)
+        inputs.table(spec.dataset)
+    with blame("where" if spec.where else "unless"):
+        table = inputs.filtered(spec.dataset, spec)
     rates, stock, scale_to = _surprises(spec, table)
 
     def execute(rng: np.random.Generator, progress: Progress) -> Result:

@@ -1,15 +1,17 @@
 """Words that every kind of request shares."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
     StringConstraints,
+    Tag,
     model_validator,
 )
 
@@ -43,6 +45,7 @@ Date = Annotated[
     AfterValidator(_existing_date),
     Field(json_schema_extra={"pattern": ISO_DATE}, examples=["2024-09"]),
 ]
+_Values = Annotated[list[Label | float], Field(min_length=1, max_length=1000)]
 Transform = Literal["log", "log100", "diff", "log100_diff"]
 
 
@@ -67,25 +70,77 @@ def _parts(value: object) -> Iterator[Model]:
             yield from _parts(item)
 
 
-class SeriesOptions(Model):
-    """A column, and the steps applied to it in this order: filter, aggregate, transform, scale."""
+class Column(Model):
+    """A column as it is, or a flag made from it: 1 on the rows that pass a test, 0 on others."""
 
     series: ColumnPath
+    equals: Label | float | _Values | None = Field(
+        None, description="Make a flag of the rows that hold this text or number, or any of these."
+    )
+    contains: Label | None = Field(
+        None, description="Make a flag of the rows whose text contains this. Letter case counts."
+    )
+    negate: bool = Field(False, description="Flag the other rows instead.")
+
+    @model_validator(mode="after")
+    def _one_test(self) -> Self:
+        if self.equals is not None and self.contains is not None:
+            raise ValueError("give equals or contains, not both")
+        return self
+
+    @property
+    def source(self) -> str:
+        """The name of the dataset."""
+        return self.series.partition("/")[0]
+
+    @property
+    def column(self) -> str:
+        """The name of the column."""
+        return self.series.partition("/")[2]
+
+    def datasets(self) -> set[str]:
+        """The column's dataset, and those of any flags."""
+        return super().datasets() | {self.source}
+
+
+Flag = Annotated[
+    Annotated[ColumnPath, Tag("a path")] | Annotated[Column, Tag("a test")],
+    Discriminator(lambda flag: "a path" if isinstance(flag, str) else "a test"),
+]
+
+
+class RowFilter(Model):
+    """Picks rows by a flag column, or by a test such as `{"series": ..., "equals": "GC_ME"}`."""
+
+    where: Flag | None = Field(None, description="Keep the rows where this flag is not 0.")
+    unless: Flag | None = Field(None, description="Drop the rows where this flag is not 0.")
+
+    def datasets(self) -> set[str]:
+        """The datasets that this part reads, those of its flags included."""
+        paths = [flag for flag in (self.where, self.unless) if isinstance(flag, str)]
+        return super().datasets() | {path.partition("/")[0] for path in paths}
+
+
+class SeriesOptions(RowFilter, Column):
+    """A column, and the steps applied to it in this order: filter, aggregate, transform, scale."""
+
     name: Label | None = Field(None, description="Its name in results. Default: the column's.")
-    where: ColumnPath | None = Field(None, description="Keep rows where this flag is not 0.")
-    unless: ColumnPath | None = Field(None, description="Drop rows where this flag is not 0.")
     aggregate: Aggregate | None = Field(None, description="How to reach the model's frequency.")
-    transform: Transform | None = None
+    transform: Transform | None = Field(
+        None, description="`log100` is 100 times the logarithm; `diff` is the first difference."
+    )
     scale: float = Field(1.0, description="A multiplier, such as 0.01 for basis points.")
     stationary: bool = Field(False, description="Own-lag prior mean 0 instead of 1.")
     unit: Label | None = Field(None, description="Shown on the axes of figures.")
 
     @property
-    def label(self) -> str:
-        return self.name or self.series.partition("/")[2]
+    def result_name(self) -> str:
+        """What tables, restrictions and `normalize` call the series."""
+        return self.name or self.column
 
-    def datasets(self) -> set[str]:
-        return {path.partition("/")[0] for path in (self.series, self.where, self.unless) if path}
+    @property
+    def label(self) -> str:
+        return self.result_name
 
 
 def _expand_path(value: Any) -> Any:
@@ -116,6 +171,9 @@ class Sample(DateRange):
 
 class RunSpec(Model):
     """What every kind of run takes."""
+
+    if TYPE_CHECKING:
+        kind: str  # Each kind narrows it to its own name.
 
     seed: int | None = Field(None, ge=0, lt=2**53, description="Drawn and recorded if left out.")
     publish: Name | None = Field(

@@ -4,12 +4,14 @@ from typing import Literal
 
 from pydantic import Field
 
-from shockline.specs.common import Date, DateRange, Label, Name, RunSpec, Sample
+from shockline.specs.common import Date, DateRange, Label, Name, RowFilter, RunSpec, Sample
 
 FEWEST_EVENTS = 10
 
 
-class DecomposeSpec(RunSpec):
+class DecomposeSpec(RowFilter, RunSpec):
+    """Split the surprises of each announcement into a policy and an information shock."""
+
     kind: Literal["decompose"]
     dataset: Name = Field(description="One row for each announcement.")
     rates: list[Label] = Field(min_length=1, max_length=50, description="Rate surprise columns.")

@@ -4,10 +4,10 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from shockline.specs.common import Label, Name, RunSpec, Sample, Series
+from shockline.specs.common import Label, Name, RowFilter, RunSpec, Sample, Series
 
 
-class FactorsSpec(RunSpec):
+class FactorsSpec(RowFilter, RunSpec):
     """Factors of the listed series, or of every numeric column of a dataset."""
 
     kind: Literal["factors"]
@@ -48,8 +48,8 @@ class FactorsSpec(RunSpec):
     def _consistent(self) -> Self:
         if (self.series is None) == (self.dataset is None):
             raise ValueError("give either series or dataset")
-        if self.drop and self.dataset is None:
-            raise ValueError("drop goes with dataset")
+        if (self.drop or self.where or self.unless) and self.dataset is None:
+            raise ValueError("drop, where and unless go with dataset; a series has its own flags")
         if self.method == "dynamic" and not self.center:
             raise ValueError("the dynamic model has no intercept, so it needs center")
         if self.method != "dynamic" and not self.smoothed:

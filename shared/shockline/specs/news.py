@@ -16,8 +16,8 @@ class Release(Model):
     standardize: bool = Field(True, description="False keeps the release's own unit.")
 
     @property
-    def label(self) -> str:
-        return self.name or self.released.label
+    def result_name(self) -> str:
+        return self.name or self.released.result_name
 
 
 def _form(news: Any) -> str:

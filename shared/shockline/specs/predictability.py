@@ -4,11 +4,11 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from shockline.specs.common import Label, Model, Name, Series
+from shockline.specs.common import Label, Name, RowFilter, Series
 from shockline.specs.predictors import Forecasts, Predictor, SurpriseRegressionSpec
 
 
-class PredictorBlock(Model):
+class PredictorBlock(RowFilter):
     """Predictors that are tested together."""
 
     name: Label
@@ -21,6 +21,8 @@ class PredictorBlock(Model):
     def _not_empty(self) -> Self:
         if not (self.predictors or self.dataset or self.forecasts):
             raise ValueError("give predictors, dataset or forecasts")
+        if (self.where or self.unless) and self.dataset is None:
+            raise ValueError("where and unless go with dataset; a predictor has its own flags")
         return self
 
 

@@ -10,6 +10,7 @@ from shockline.specs.common import (
     Label,
     Model,
     Name,
+    RowFilter,
     RunSpec,
     Sample,
     Series,
@@ -62,7 +63,7 @@ class ForecastVariable(Model):
         return self
 
 
-class ForecastSource(Model):
+class ForecastSource(RowFilter):
     """A dataset in the Greenbook's layout, with a row for each round of forecasts."""
 
     dataset: Name

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from shockline.methods.events.readings import Statistic
-from shockline.specs.common import Date, Label, Model, Name, RunSpec, Sample, Series
+from shockline.specs.common import Date, Label, Model, Name, RowFilter, RunSpec, Sample, Series
 from shockline.specs.news import News
 
 _WEEK = 7 * 24 * 60
@@ -88,7 +88,7 @@ class PriceWindow(Model):
         return self
 
 
-class DealerQuotes(Model):
+class DealerQuotes(RowFilter):
     """Indicative quotes, one a row, from which a market price is built."""
 
     dataset: Name
@@ -100,7 +100,7 @@ class DealerQuotes(Model):
     max_age_minutes: float = Field(15.0, gt=0, le=1440, description="Older quotes do not count.")
 
     @property
-    def label(self) -> str:
+    def result_name(self) -> str:
         return self.dataset
 
 
@@ -134,8 +134,8 @@ class SurpriseAsset(Model):
     )
 
     @property
-    def label(self) -> str:
-        return self.name or self.price.label
+    def result_name(self) -> str:
+        return self.name or self.price.result_name
 
     @model_validator(mode="after")
     def _fits_the_conversion(self) -> Self:

@@ -58,7 +58,7 @@ def report_heteroskedasticity(windows: Windows, report: Report) -> None:
         if not surprises[:, 0].any():
             report.warn(*_TOO_FEW, kind.name, response)
             continue
-        found, term = reconcile(y, surprises[:, 0], control), kind.surprises[0].label
+        found, term = reconcile(y, surprises[:, 0], control), kind.surprises[0].result_name
         keys = ("heteroskedasticity", kind.name, response, term)
         report.coefficient(keys, found.heteroskedasticity, len(y))
         if np.mean(y**2) <= np.mean(control**2):

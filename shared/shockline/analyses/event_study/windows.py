@@ -63,9 +63,9 @@ class Windows:
 
 
 def load_windows(spec: EventStudySpec, inputs: Inputs) -> Windows:
-    require_distinct((response.label for response in spec.responses), "responses")
+    require_distinct((response.result_name for response in spec.responses), "responses")
     require_distinct((event.name for event in spec.events), "events")
-    terms = tuple(news.label for event in spec.events for news in event.surprises)
+    terms = tuple(news.result_name for event in spec.events for news in event.surprises)
     require_distinct(terms, "events", reserved=[LATENT, "date"])
     rows, responses, priced = _responses(spec, inputs)
     frequency = inputs.frequency_of(spec.responses[0])
@@ -99,7 +99,7 @@ def load_windows(spec: EventStudySpec, inputs: Inputs) -> Windows:
         rows.dates[kept],
         frequency,
         rows.timezone,
-        tuple(response.label for response in spec.responses),
+        tuple(response.result_name for response in spec.responses),
         responses[kept],
         tuple(spec.events),
         happened[kept],

@@ -39,8 +39,8 @@ class Panel:
 
 def load_panel(spec: FactorsSpec, inputs: Inputs) -> Panel:
     with blame("dataset"):
-        series = spec.series or every_column(inputs, spec.dataset or "", spec.drop)
-    require_distinct((one.label for one in series), "series")
+        series = spec.series or every_column(inputs, spec.dataset or "", spec, spec.drop)
+    require_distinct((one.result_name for one in series), "series")
     with blame("series"):
         frequency = spec.frequency or _frequency(inputs, series)
     align = _on_calendar if frequency in PERIODS_PER_YEAR else _on_first_rows
@@ -131,14 +131,14 @@ def _on_first_rows(
     columns, warnings = {}, []
     for position, one in enumerate(series):
         with blame(_field(spec, position)):
-            columns[one.label] = values_on(inputs, one, rows)
+            columns[one.result_name] = values_on(inputs, one, rows)
             own, values = load_rows(inputs, one)
-        matched = rows.dates[~np.isnan(columns[one.label])].normalize()
+        matched = rows.dates[~np.isnan(columns[one.result_name])].normalize()
         dates = own.dates[~np.isnan(values) & selected(own.dates, "event", spec.sample)]
         if own.dataset != rows.dataset and (lost := ~dates.normalize().isin(matched)).any():
             message = (
-                f"The values of {one.label} on {name_dates(dates[lost], 'event')} meet no row of "
-                f"{series[0].series}, and are left out."
+                f"The values of {one.result_name} on {name_dates(dates[lost], 'event')} meet no "
+                f"row of {series[0].series}, and are left out."
             )
             warnings.append(Notice("rows_dropped", message))
     return pd.DataFrame(columns, rows.dates), warnings
@@ -158,11 +158,11 @@ def _on_calendar(
         warnings += loaded.warnings(dates[inside])
         if (undefined := undefined_under(values, code) & inside).any():
             message = (
-                f"Transformation code {code} cannot take {one.label} on "
+                f"Transformation code {code} cannot take {one.result_name} on "
                 f"{name_dates(dates[undefined], frequency)}, so it counts as missing there."
             )
             warnings.append(Notice("not_positive", message))
-        columns[one.label] = pd.Series(apply_code(values, code), dates)
+        columns[one.result_name] = pd.Series(apply_code(values, code), dates)
     frame = pd.DataFrame(columns)
     return frame.reindex(calendar(frame.index.min(), frame.index.max(), frequency)), warnings
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from shockline.analyses.series.flags import column_values
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Mask
-from shockline.specs.common import Sample, SeriesOptions, Transform
+from shockline.specs.common import Column, RowFilter, Sample, SeriesOptions, Transform
 from shockline.tables.periods import (
     FINE_TO_COARSE,
     PERIODS_PER_YEAR,
@@ -70,7 +71,7 @@ class Inputs:
         """The series at `frequency`, or at its own. Without aggregation, filtered rows are gone."""
         source = self.frequency_of(series)
         target = frequency or source
-        values = self._column(series.series)
+        values = self._column(series)
         if values.isna().all():
             raise InputError(f"{series.series} has no values.", code="empty_series")
         kept = self.kept(series)
@@ -102,33 +103,44 @@ class Inputs:
         if target in PERIODS_PER_YEAR:
             values = values.reindex(calendar(values.index[0], values.index[-1], target))
         values = _transformed(values, series.transform, series.series, target) * series.scale
-        return Loaded(series.label, values.rename(series.label), target, partial)
+        return Loaded(series.result_name, values.rename(series.result_name), target, partial)
 
-    def _column(self, path: str) -> "pd.Series[float]":
-        dataset, _, column = path.partition("/")
-        return self.table(dataset).numbers(column, dataset)
+    def _column(self, column: Column) -> "pd.Series[float]":
+        return column_values(self.table(column.source), column)
 
     def kept(self, series: SeriesOptions) -> Mask:
         """Which rows of the series' own dataset pass its `where` and `unless`."""
-        values = self._column(series.series)
-        kept = np.ones(len(values), dtype=bool)
-        if series.where:
-            kept &= self._flag(series.where, series, values)
-        if series.unless:
-            kept &= ~self._flag(series.unless, series, values)
+        return self._passing(series.source, series, self._column(series).notna().to_numpy())
+
+    def filtered(self, dataset: str, flags: RowFilter) -> Table:
+        """A whole dataset, less the rows that the flags drop."""
+        table = self.table(dataset)
+        if not (flags.where or flags.unless):
+            return table
+        kept = self._passing(dataset, flags, np.ones(len(table.frame), dtype=bool))
+        if not kept.any():
+            raise InputError(f"The flags keep no row of dataset {dataset!r}.", code="empty_series")
+        return replace(table, frame=table.frame[kept])
+
+    def _passing(self, dataset: str, flags: RowFilter, needed: Mask) -> Mask:
+        kept = np.ones(len(needed), dtype=bool)
+        if flags.where:
+            kept &= self._flag(flags.where, dataset, needed)
+        if flags.unless:
+            kept &= ~self._flag(flags.unless, dataset, needed & kept)
         return kept
 
-    def _flag(self, path: str, series: SeriesOptions, values: "pd.Series[float]") -> np.ndarray:
+    def _flag(self, named: str | Column, dataset: str, needed: Mask) -> np.ndarray:
         """Whether the flag is set on each row. A date that another dataset lacks is not set."""
-        flag = self._column(path)
-        dates = pd.DatetimeIndex(values.index)
-        if path.partition("/")[0] != series.series.partition("/")[0]:
-            flag_dates = pd.DatetimeIndex(flag.index)
-            own, other = (self.table(one.partition("/")[0]) for one in (series.series, path))
+        column = Column(series=named) if isinstance(named, str) else named
+        flag, own, other = self._column(column), self.table(dataset), self.table(column.source)
+        dates = own.dates
+        if column.source != dataset:
+            flag_dates = other.dates
             both = {other.frequency, own.frequency}
             if len(both) > 1 and both != {"event", "daily"}:
                 raise InputError(
-                    f"The flag {path} is {other.frequency}, unlike {series.series}.",
+                    f"The flag {column.series} is {other.frequency}, unlike dataset {dataset!r}.",
                     code="frequency_mismatch",
                 )
             if flag_dates.is_normalized or dates.is_normalized:
@@ -136,10 +148,10 @@ class Inputs:
             else:
                 flag_dates = on_clock(flag_dates, other.timezone, own.timezone)
             flag = flag.abs().groupby(flag_dates).max().reindex(dates, fill_value=0.0)
-        unknown = flag.isna().to_numpy() & values.notna().to_numpy()
+        unknown = flag.isna().to_numpy() & needed
         if unknown.any():
             raise InputError(
-                f"The flag {path} is missing on {name_dates(dates[unknown], 'event')}. "
+                f"The flag {column.series} is missing on {name_dates(dates[unknown], 'event')}. "
                 "Fill it with 0 or 1.",
                 code="missing_flag",
             )

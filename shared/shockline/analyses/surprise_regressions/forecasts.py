@@ -128,7 +128,7 @@ def _rounds(
     inputs: Inputs, source: ForecastSource, variable: ForecastVariable, zone: str | None
 ) -> tuple[pd.DatetimeIndex, ForecastRounds]:
     """The rounds that forecast the variable, and when each became known."""
-    table = inputs.table(source.dataset)
+    table = inputs.filtered(source.dataset, source)
     asked = variable.levels + variable.revisions
     # Another round reaches the same quarter at another horizon, if it has that column.
     horizons = range(min(asked) - 4, max(asked) + 9)

@@ -57,7 +57,7 @@ def _subject(surprise: str, block: str) -> str:
 
 
 def plan(spec: PredictabilitySpec, inputs: Inputs) -> Plan:
-    require_distinct((surprise.label for surprise in spec.surprises), "surprises")
+    require_distinct((surprise.result_name for surprise in spec.surprises), "surprises")
     predictors = []
     for position, block in enumerate(spec.blocks):
         with blame(f"blocks.{position}.dataset"):
@@ -70,7 +70,7 @@ def plan(spec: PredictabilitySpec, inputs: Inputs) -> Plan:
     series, tests = {}, []
     for position, surprise in enumerate(spec.surprises):
         with blame(f"surprises.{position}"):
-            series[surprise.label] = _own_series(spec, inputs, surprise)
+            series[surprise.result_name] = _own_series(spec, inputs, surprise)
         own: list[_Test] = []
         for index, block in enumerate(spec.blocks):
             with blame(f"blocks.{index}"):
@@ -86,10 +86,10 @@ def plan(spec: PredictabilitySpec, inputs: Inputs) -> Plan:
 
 
 def _predictors(inputs: Inputs, block: PredictorBlock) -> list[PredictorOptions]:
-    columns = every_column(inputs, block.dataset) if block.dataset else []
+    columns = every_column(inputs, block.dataset, block) if block.dataset else []
     return [
         *block.predictors,
-        *(PredictorOptions.model_construct(series=one.series) for one in columns),
+        *(PredictorOptions.model_construct(**dict(one)) for one in columns),
     ]
 
 
@@ -135,11 +135,11 @@ def _tests(
             for name, values in terms.columns.items()
         }
     for name, tested in sets.items():
-        subject = _subject(surprise.label, name)
+        subject = _subject(surprise.result_name, name)
         design = build_design(occasions, wanted, join_terms([tested, own]), subject)
         span = format_dates(occasions.dates[design.used][[0, -1]], occasions.frequency)
         count = sum(term in tested.columns for term in design.terms)
-        yield _Test(surprise.label, name, design, count, span)
+        yield _Test(surprise.result_name, name, design, count, span)
 
 
 def _result(

@@ -29,11 +29,13 @@ def predictor_terms(inputs: Inputs, predictor: PredictorOptions, occasions: Occa
         values = _earlier_row(inputs, predictor, frequency, lag, occasions)
     if lag == 0 and frequency != "event":
         message = (
-            f"{predictor.label} is {frequency} and has lag 0, so it may hold the announcement's "
-            "own effect."
+            f"{predictor.result_name} is {frequency} and has lag 0, so it may hold the "
+            "announcement's own effect."
         )
         warnings += (Notice("not_predetermined", message),)
-    return Terms({f"{predictor.label}_lag{lag}" if lag else predictor.label: values}, warnings)
+    return Terms(
+        {f"{predictor.result_name}_lag{lag}" if lag else predictor.result_name: values}, warnings
+    )
 
 
 def _earlier_period(

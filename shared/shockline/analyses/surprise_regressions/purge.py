@@ -95,7 +95,10 @@ def _rate_decision(inputs: Inputs, rate: SeriesOptions, occasions: Occasions) ->
     (level,), (found,) = before.columns.values(), after.columns.values()
     # The change is the decision itself, and is meant to be of the same period.
     warnings = tuple(notice for notice in after.warnings if notice.code != "not_predetermined")
-    return [before, Terms({f"{rate.label}_change": found - level if monthly else found}, warnings)]
+    return [
+        before,
+        Terms({f"{rate.result_name}_change": found - level if monthly else found}, warnings),
+    ]
 
 
 def _split(occasions: Occasions, design: Design, residuals: np.ndarray) -> pd.DataFrame:
@@ -165,7 +168,7 @@ def _warnings(
     spec: PurgeSpec, occasions: Occasions, design: Design, fit: Regression, months: _Months
 ) -> list[Notice]:
     warnings = [
-        *occasions.gaps(spec.surprise.label),
+        *occasions.gaps(spec.surprise.result_name),
         *design.warnings,
         *fit_warnings(fit, len(design.terms), _SUBJECT),
     ]

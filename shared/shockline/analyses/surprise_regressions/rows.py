@@ -10,7 +10,7 @@ from shockline.analyses.series import Inputs
 from shockline.analyses.shock_tables import MISSING_FLAG
 from shockline.errors import InputError
 from shockline.methods.common import Floats, Ints, Mask
-from shockline.specs.common import SeriesOptions
+from shockline.specs.common import RowFilter, SeriesOptions
 from shockline.tables.periods import PERIODS_PER_YEAR, name_dates, on_clock
 
 OVERLAP_FLAG = "overlapping"
@@ -116,12 +116,19 @@ def require_distinct(
         seen.add(name)
 
 
-def every_column(inputs: Inputs, dataset: str, dropped: Iterable[str] = ()) -> list[SeriesOptions]:
+def every_column(
+    inputs: Inputs, dataset: str, flags: RowFilter, dropped: Iterable[str] = ()
+) -> list[SeriesOptions]:
     """The numeric columns of a dataset that hold a value, less the flags that runs publish."""
-    table = inputs.table(dataset)
+    table = inputs.filtered(dataset, flags)
     unwanted = {table.find_column(name, dataset) for name in dropped} | {MISSING_FLAG, OVERLAP_FLAG}
     counts = table.frame.select_dtypes("number").count()
     names = [name for name in counts.index[counts > 0] if name not in unwanted]
     if not names:
         raise InputError(f"Dataset {dataset!r} has no numeric column to use.", code="empty_series")
-    return [SeriesOptions.model_construct(series=f"{dataset}/{name}") for name in names]
+    return [
+        SeriesOptions.model_construct(
+            series=f"{dataset}/{name}", where=flags.where, unless=flags.unless
+        )
+        for name in names
+    ]

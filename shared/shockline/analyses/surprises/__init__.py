@@ -21,7 +21,7 @@ from shockline.tables.table import Table
 
 
 def plan(spec: SurprisesSpec, inputs: Inputs) -> Plan:
-    names = (asset.label for asset in spec.assets)
+    names = (asset.result_name for asset in spec.assets)
     require_distinct(names, "assets", reserved=["date", MISSING_FLAG, OVERLAP_FLAG])
     datasets, sizes, reading_seconds = [], [], 0.0
     for position, asset in enumerate(spec.assets):
@@ -45,7 +45,7 @@ def plan(spec: SurprisesSpec, inputs: Inputs) -> Plan:
         for at, asset in enumerate(spec.assets):
             share = stage(progress, at / count, (at + 1) / count)
             share(0.0)
-            measured[asset.label] = measure(inputs, asset, schedule, spans, share)
+            measured[asset.result_name] = measure(inputs, asset, schedule, spans, share)
         return _result(schedule, spans, news, measured)
 
     seconds = 1e-6 * sum(sizes) + reading_seconds * len(spans.names)

@@ -46,6 +46,7 @@ def check_price(inputs: Inputs, price: Source) -> int:
             code="missing_time",
         )
     if isinstance(price, DealerQuotes):
+        table = inputs.filtered(dataset, price)
         table.find_column(price.institution, dataset)
         bids, asks = table.numbers(price.bid, dataset), table.numbers(price.ask, dataset)
         if (bids > asks).sum() > (bids <= asks).sum():
@@ -67,7 +68,7 @@ def read_price(
     zone = schedule.zones.zone(dataset)
     market: Trades | QuoteBook
     if isinstance(price, DealerQuotes):
-        market, warnings = _quote_book(inputs.table(dataset), price, zone)
+        market, warnings = _quote_book(inputs.filtered(dataset, price), price, zone)
         rule = "The later row counts as the newer quote."
     else:
         market, warnings = _trades(inputs, price, zone)
@@ -79,7 +80,9 @@ def read_price(
         touched |= stops > starts
     if touched.any():
         around = schedule.name(np.unique(spans.announcement[touched]))
-        message = f"{price.label} has different values at one timestamp around {around}. {rule}"
+        message = (
+            f"{price.result_name} has different values at one timestamp around {around}. {rule}"
+        )
         warnings.append(Notice("duplicate_timestamps", message))
     before = _read_edge(market, spans, "before", stage(progress, 0, 0.5))
     return Quoted(before, _read_edge(market, spans, "after", stage(progress, 0.5, 1)), warnings)
@@ -101,7 +104,7 @@ def _read_edge(
 def _trades(inputs: Inputs, price: SeriesOptions, zone: str | None) -> tuple[Trades, list[Notice]]:
     values = inputs.load(price).values.dropna()
     times, sure = instants(pd.DatetimeIndex(values.index), zone)
-    return Trades.of(times[sure], np.asarray(values)[sure]), _unsure(price.label, sure)
+    return Trades.of(times[sure], np.asarray(values)[sure]), _unsure(price.result_name, sure)
 
 
 def _quote_book(
@@ -112,11 +115,11 @@ def _quote_book(
     dealers = pd.factorize(table.frame[table.find_column(quotes.institution, quotes.dataset)])[0]
     times, sure = instants(table.dates, zone)
     complete = ~np.isnan(bids + asks) & (dealers >= 0)
-    warnings = _unsure(quotes.label, sure)
+    warnings = _unsure(quotes.result_name, sure)
     if not complete.all():
         message = (
-            f"{np.sum(~complete)} quotes of {quotes.label} lack a bid, an ask or an institution, "
-            "and are left out."
+            f"{np.sum(~complete)} quotes of {quotes.result_name} lack a bid, an ask or an "
+            "institution, and are left out."
         )
         warnings.append(Notice("incomplete_quotes", message))
     rows = np.flatnonzero(complete & sure)

@@ -42,7 +42,7 @@ class Controlled:
 def load_releases(
     spec: SurprisesSpec, inputs: Inputs, schedule: Schedule, spans: Spans
 ) -> ReleaseNews:
-    names = [news.label for news in spec.releases]
+    names = [news.result_name for news in spec.releases]
     require_distinct(names, "releases", reserved=[INTERCEPT])
     values, warnings = np.zeros((len(schedule.times), len(names))), []
     for position, news in enumerate(spec.releases):
@@ -67,7 +67,7 @@ def load_releases(
         np.add.at(values[:, position], spans.announcement, inside)
         if unknown.any():
             message = (
-                f"{news.label} came out inside the windows of "
+                f"{news.result_name} came out inside the windows of "
                 f"{schedule.name(np.unique(spans.announcement[unknown > 0]))} with no expected "
                 "value, so its effect stays in those surprises."
             )
