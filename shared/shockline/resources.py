@@ -9,6 +9,7 @@ from shockline.tables.periods import Frequency
 
 RunState = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 ACTIVE: tuple[RunState, ...] = ("queued", "running")
+Origin = Literal["download", "upload", "run", "demo"]
 Item = TypeVar("Item")
 _CATEGORY = "The broad kind of an error, such as invalid_input or estimation_failed."
 
@@ -201,7 +202,20 @@ class Schedule(_Resource):
     error: Message | None
 
 
+class Lane(_Resource):
+    """A queue of runs, and whether workers take from it."""
+
+    name: str
+    served: bool = Field(
+        description="False when no worker reports, or runs wait and none is taken."
+    )
+    queued: int
+    running: int
+    waiting_seconds: float = Field(description="The age of the oldest queued run.")
+
+
 class Health(_Resource):
     status: Literal["ok", "degraded"]
     version: str
     checks: dict[str, bool] = {}
+    lanes: list[Lane] = []

@@ -32,12 +32,15 @@ class Settings(BaseSettings):
     offline: bool = False
     demo: bool = True
     public_feeds: bool = False
+    allow_forwarded: bool = False
+    path_prefix: Annotated[str, Field(pattern=r"^(/[A-Za-z0-9._~-]+)*/?$")] = ""
     log_level: Literal["DEBUG", "INFO", "WARNING", "ERROR"] = "INFO"
     alive_file: Path | None = None
 
     workers: PositiveInt = min(os.cpu_count() or 1, 4)
     lease_seconds: PositiveFloat = 30
     max_attempts: PositiveInt = 3
+    stall_seconds: PositiveFloat = 30
     tick_seconds: PositiveFloat = 1
     run_deadline_seconds: PositiveFloat = 7200
     keep_runs_days: Annotated[float, Field(ge=0)] = 365

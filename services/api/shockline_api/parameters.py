@@ -112,7 +112,7 @@ async def _caller(
         ),
     ] = None,
 ) -> Caller:
-    return Caller(request.state.owner, idempotency_key)
+    return Caller(request.state.owner, idempotency_key, request.state.key_name)
 
 
 TheService = Annotated[Service, Depends(_service)]

@@ -41,6 +41,7 @@ def submit_comparison(service: Service, spec: ComparisonSpec, caller: Caller) ->
         spec=spec.model_dump(mode="json"),
         members=members,
         owner=caller.owner,
+        made_by=caller.name,
         idempotency_key=key,
         request_digest=digest,
     )
@@ -52,7 +53,7 @@ def submit_comparison(service: Service, spec: ComparisonSpec, caller: Caller) ->
         session.add(row)
         session.flush()
         for run in queued:
-            run.comparison = row.id
+            run.comparison, run.made_by = row.id, caller.name
         session.add_all(queued)
     for run in queued:
         announce(service, run)

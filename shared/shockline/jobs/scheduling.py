@@ -22,7 +22,7 @@ log = structlog.get_logger()
 
 
 def save_schedule(
-    service: Service, name: str, schedule: ScheduleSpec
+    service: Service, name: str, schedule: ScheduleSpec, made_by: str | None = None
 ) -> tuple[resources.Schedule, bool]:
     """Check the spec against its data, unless a source or another schedule has yet to supply it."""
     spec = schedule.spec
@@ -39,6 +39,8 @@ def save_schedule(
         )
     with service.database.write() as session:
         row, created = schedules.save(session, name, schedule)
+        if created:
+            row.made_by = made_by
         return schedules.describe(session, row), created
 
 
@@ -93,9 +95,9 @@ def _needs_retry(service: Service, row: ScheduleRow) -> bool:
 def _run_of(service: Service, row: ScheduleRow, inputs: dict[str, int]) -> RunRow:
     if empty := [name for name, vintage in inputs.items() if vintage == 0]:
         raise InputError(f"Dataset {empty[0]} has no data yet.", code="waiting_for_data")
-    loaded = load_inputs(service, inputs, inputs)
+    pinned_at, loaded = now(), load_inputs(service, inputs, inputs)
     run = checked_run(service.settings, parse_spec(row.spec), loaded, _OWNER)
-    run.schedule = row.name
+    run.schedule, run.made_by, run.created_at = row.name, row.made_by, pinned_at
     return run
 
 

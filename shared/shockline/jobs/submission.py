@@ -17,7 +17,7 @@ from shockline.jobs.service import Service
 from shockline.settings import MEGABYTE, Settings
 from shockline.specs import Spec
 from shockline.store import datasets, queue, runs
-from shockline.store.database import lock
+from shockline.store.database import lock, now
 from shockline.store.models import RunInputRow, RunRow
 from shockline.tables.table import Table
 
@@ -32,6 +32,8 @@ class Caller:
 
     owner: str
     idempotency_key: str | None = None
+    # The name of the API key, whose id is `owner`.
+    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -95,8 +97,10 @@ def submit(service: Service, spec: Spec, caller: Caller) -> resources.Run:
         if earlier := runs.repeated(session, RunRow, caller.owner, caller.idempotency_key, digest):
             return runs.describe(earlier)
         check_quota(session, service.settings, caller.owner, 1)
+    pinned_at = now()
     inputs = load_inputs(service, spec.datasets(), spec.vintages)
     run = checked_run(service.settings, spec, inputs, caller.owner)
+    run.created_at, run.made_by = pinned_at, caller.name
     run.idempotency_key, run.request_digest = caller.idempotency_key, digest
     with service.database.write() as session:
         lock(session, f"owner:{caller.owner}")

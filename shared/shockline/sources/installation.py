@@ -30,7 +30,7 @@ def install_built_ins(service: Service) -> None:
             if session.get(DatasetRow, name) is None:
                 dataset = datasets.locked(session, name, is_feed=False)
                 dataset.credit = "Simulated by Shockline. These numbers are not real."
-                datasets.add_vintage(session, dataset, packed, simulated=True)
+                datasets.add_vintage(session, dataset, packed, origin="demo", simulated=True)
         # While the demo is off its names are free, and then they stay the user's.
         events = datasets.find(session, "demo_events")
         for name, spec in built_in_feeds(settings).items():

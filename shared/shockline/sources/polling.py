@@ -89,7 +89,10 @@ def _accept(service: Service, publisher: Publisher, fetched: Download, before: J
             screening.check_against(publisher, table, previous)
     with service.database.write() as session:
         row, _ = datasets.add_vintage(
-            session, datasets.locked(session, publisher.name, is_feed=False), packed
+            session,
+            datasets.locked(session, publisher.name, is_feed=False),
+            packed,
+            origin="download",
         )
     return fetched.validators | {
         "content_digest": content_digest,

@@ -111,6 +111,8 @@ def add_vintage(
     dataset: DatasetRow,
     packed: Packed,
     *,
+    origin: resources.Origin | None = "upload",
+    made_by: str | None = None,
     simulated: bool = False,
     run: RunRow | None = None,
 ) -> tuple[VintageRow, bool]:
@@ -131,6 +133,8 @@ def add_vintage(
         simulated=simulated,
         roots=sorted({root for one in inputs for root in one.roots}) or [dataset.name],
         run=run.id if run else None,
+        made_by=run.made_by if run else made_by,
+        origin="run" if run else origin,
         content=packed.content,
     )
     session.add(row)

@@ -55,7 +55,16 @@ class Base(DeclarativeBase):
     }
 
 
-class DatasetRow(Base):
+class Owned:
+    """What a key makes. It belongs to the key's name, so that the key can be replaced."""
+
+    # Null for what the service made itself, and on a server without keys.
+    made_by: Mapped[str | None]
+    # The one team that may see it, beside admins. Null when it is shared.
+    private_to: Mapped[str | None]
+
+
+class DatasetRow(Owned, Base):
     """A feed is a dataset whose vintages are published by runs."""
 
     __tablename__ = "datasets"
@@ -84,10 +93,14 @@ class VintageRow(Base):
     # The uploaded or downloaded datasets that it derives from.
     roots: Mapped[list[str]]
     run: Mapped[str | None] = mapped_column(ForeignKey("runs.id"), index=True)
+    made_by: Mapped[str | None]
+    # Download, upload, run or demo. Null where release 0.1.0 left no way to tell.
+    origin: Mapped[str | None]
+    restored_from: Mapped[int | None]
     content: Mapped[bytes] = mapped_column(deferred=True)
 
 
-class ComparisonRow(Base):
+class ComparisonRow(Owned, Base):
     __tablename__ = "comparisons"
     __table_args__ = (UniqueConstraint("owner", "idempotency_key"),)
 
@@ -101,12 +114,14 @@ class ComparisonRow(Base):
     created_at: Mapped[datetime] = mapped_column(default=now, index=True)
 
 
-class RunRow(Base):
+class RunRow(Owned, Base):
     __tablename__ = "runs"
     __table_args__ = (
         UniqueConstraint("owner", "idempotency_key"),
         Index(None, "state", "sequence"),
         Index(None, "schedule", "sequence"),
+        Index(None, "lease_until"),
+        Index(None, "made_by", "started_at"),
         {"sqlite_autoincrement": True},
     )
 
@@ -132,6 +147,7 @@ class RunRow(Base):
     claim: Mapped[str | None]
     worker: Mapped[str | None]
     lease_until: Mapped[datetime | None]
+    # When its inputs were pinned, which is before its checks and so before its `sequence`.
     created_at: Mapped[datetime] = mapped_column(default=now)
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None] = mapped_column(index=True)
@@ -172,7 +188,7 @@ class ResultRow(Base):
     content: Mapped[bytes]
 
 
-class ScheduleRow(Base):
+class ScheduleRow(Owned, Base):
     __tablename__ = "schedules"
 
     name: Mapped[str] = mapped_column(primary_key=True)
@@ -203,6 +219,15 @@ class SourceRow(Base):
     validators: Mapped[Json] = mapped_column(default=dict)
     error: Mapped[Json | None]
     set_aside: Mapped[bytes | None] = mapped_column(deferred=True)
+
+
+class HeartbeatRow(Base):
+    """When a healthy worker of a lane last reported."""
+
+    __tablename__ = "heartbeats"
+
+    lane: Mapped[str] = mapped_column(primary_key=True)
+    seen_at: Mapped[datetime]
 
 
 class KeyRow(Base):

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from shockline import __version__
 from shockline.errors import ShocklineError
-from shockline.store import datasets, runs
+from shockline.store import datasets, publishing, runs
 from shockline.store.database import now
 from shockline.store.models import Json, ResultRow, RunRow
 
@@ -106,20 +106,8 @@ def succeed(session: Session, held: Claim, outcome: Outcome) -> bool:
         for name, content in outcome.tables.items()
     )
     if outcome.publication:
-        _publish(session, run, outcome.publication)
+        publishing.publish(session, run, outcome.publication)
     return True
-
-
-def _publish(session: Session, run: RunRow, packed: datasets.Packed) -> None:
-    feed = datasets.locked(session, run.spec["publish"], is_feed=True)
-    if feed.publisher_sequence > run.sequence:
-        message = f"A newer run has already published {feed.name}, so this one did not."
-        run.warnings = [*run.warnings, {"code": "superseded", "message": message}]
-        return
-    datasets.check_not_mixed(session, feed.name, simulated=run.simulated)
-    feed.publisher_sequence = run.sequence
-    row, _ = datasets.add_vintage(session, feed, packed, simulated=run.simulated, run=run)
-    run.published_vintage = row.vintage
 
 
 def reclaim(session: Session, max_attempts: int, workers: Sequence[str] | None = None) -> list[str]:

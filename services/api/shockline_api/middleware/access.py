@@ -62,7 +62,7 @@ class Access:
     def _refusal(self, scope: Scope, known: dict[str, KeyRow]) -> Response | None:
         headers, state = Headers(scope=scope), scope.setdefault("state", {})
         if self._loopback and not known:
-            state["owner"] = "local"
+            state["owner"], state["key_name"] = "local", None
             return _from_elsewhere(headers)
         needed = scope_needed(scope["method"], scope["path"])
         scheme, _, token = headers.get("authorization", "").partition(" ")
@@ -71,7 +71,7 @@ class Access:
             if keys.SCOPES.index(key.scope) < keys.SCOPES.index(needed):
                 detail = f"This needs a key with the {needed} scope, and yours has {key.scope}."
                 return problem(403, "insufficient_scope", detail)
-            state["owner"] = key.id
+            state["owner"], state["key_name"] = key.id, key.name
             return self._over_rate(key.id)
         public = self._service.settings.public_feeds and _PUBLIC_FEED.fullmatch(scope["path"])
         if public and needed == "read" and not scheme:

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Body, Response
+from fastapi import APIRouter, Body, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from shockline.jobs import scheduling
@@ -23,9 +23,10 @@ def save_schedule(
     name: NameInPath,
     schedule: Annotated[ScheduleSpec, Body(openapi_examples={"daily": {"value": _EXAMPLE}})],
     service: TheService,
+    request: Request,
     response: Response,
 ) -> Schedule:
-    saved, created = scheduling.save_schedule(service, name, schedule)
+    saved, created = scheduling.save_schedule(service, name, schedule, request.state.key_name)
     response.status_code = 201 if created else 200
     return saved
 

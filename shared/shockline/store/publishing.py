@@ -1,0 +1,50 @@
+"""Making a run's output the next vintage of its feed, which never goes back."""
+
+from sqlalchemy.orm import Session
+
+from shockline.store import datasets, runs
+from shockline.store.models import DatasetRow, RunRow
+
+
+def publish(session: Session, run: RunRow, packed: datasets.Packed) -> None:
+    """Add the vintage, or warn in the run that the feed already holds something newer."""
+    feed = datasets.locked(session, run.spec["publish"], is_feed=True)
+    if reason := _superseded(session, feed, run):
+        run.warnings = [*run.warnings, {"code": "superseded", "message": reason}]
+        return
+    datasets.check_not_mixed(session, feed.name, simulated=run.simulated)
+    feed.publisher_sequence = run.sequence
+    row, _ = datasets.add_vintage(session, feed, packed, simulated=run.simulated, run=run)
+    run.published_vintage = row.vintage
+
+
+def last_publisher(session: Session, feed: DatasetRow) -> RunRow | None:
+    """The run that published last. One that changed no number may since have been removed."""
+    latest = datasets.find(session, feed.name)
+    if latest is None or latest.run is None:
+        return None
+    return session.get(RunRow, feed.publisher_sequence) or runs.get(session, latest.run)
+
+
+def _superseded(session: Session, feed: DatasetRow, run: RunRow) -> str | None:
+    """Input vintages decide. Where they cannot, the run that pinned its inputs later wins."""
+    held = last_publisher(session, feed)
+    if held is None:
+        return None
+    steps = {name: run.inputs[name] - held.inputs[name] for name in run.inputs.keys() & held.inputs}
+    older = sorted(name for name, step in steps.items() if step < 0)
+    newer = any(step > 0 for step in steps.values())
+    if older and not newer:
+        name = older[0]
+        return (
+            f"{feed.name} is already made from vintage {held.inputs[name]} of {name}, and this run "
+            f"read vintage {run.inputs[name]}, so it did not publish. A feed never goes back: "
+            "publish under another name, or make the older data the next vintage."
+        )
+    if run.inputs == held.inputs:
+        behind = run.sequence < feed.publisher_sequence
+    else:
+        behind = (bool(older) or not newer) and run.created_at < held.created_at
+    return (
+        f"A newer run has already published {feed.name}, so this one did not." if behind else None
+    )
