@@ -1,6 +1,6 @@
 """A simulated economy whose shocks and impulse responses are known."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -29,19 +29,22 @@ def _impact():
 
 @dataclass(frozen=True)
 class Economy:
-    """y_t = 1 + Σ slopes[l] y_(t-1-l) + impact ε_t, with shocks ε of unit variance.
+    """y_t = intercept + Σ slopes[l] y_(t-1-l) + impact ε_t, with shocks ε of unit variance.
 
     With `volatility` above 0, the shocks share a persistent log variance of that deviation.
+    Samples start from the `initial` (P, N) values, or else after a long burn-in.
     """
 
     slopes: np.ndarray = field(default_factory=_slopes)
     impact: np.ndarray = field(default_factory=_impact)
     volatility: float = 0.0
+    intercept: np.ndarray | float = 1.0
+    initial: np.ndarray | None = None
 
     def recursive(self):
         """The same reduced form, with the shocks that a Cholesky ordering finds."""
         impact = np.linalg.cholesky(self.impact @ self.impact.T)
-        return Economy(self.slopes, impact, self.volatility)
+        return replace(self, impact=impact)
 
     def persistent(self, root=0.98):
         """Slower dynamics, with `root` as the largest root."""
@@ -49,11 +52,12 @@ class Economy:
         companion = np.vstack([np.hstack(self.slopes), np.eye(size * (lags - 1), size * lags)])
         stretch = root / np.abs(np.linalg.eigvals(companion)).max()
         slopes = self.slopes * stretch ** np.arange(1, lags + 1)[:, None, None]
-        return Economy(slopes, self.impact, self.volatility)
+        return replace(self, slopes=slopes)
 
     def simulate(self, rng, periods=360):
         """Values (T, N) and the shocks (T, N) behind them."""
-        total, size = _BURN_IN + periods, len(self.impact)
+        burn_in = _BURN_IN if self.initial is None else 0
+        total, size = burn_in + periods, len(self.impact)
         shocks = rng.standard_normal((total, size))
         if self.volatility:
             log_variance = rng.standard_normal(total)
@@ -61,12 +65,16 @@ class Economy:
                 log_variance[period] *= np.sqrt(1 - 0.9**2)
                 log_variance[period] += 0.9 * log_variance[period - 1]
             shocks *= np.exp(self.volatility * log_variance / 2 - self.volatility**2 / 4)[:, None]
-        return self.propagate(1 + shocks @ self.impact.T)[_BURN_IN:], shocks[_BURN_IN:]
+        pushes = self.intercept + shocks @ self.impact.T
+        if self.initial is None:
+            return self.propagate(pushes)[burn_in:], shocks[burn_in:]
+        path = self.propagate(pushes[len(self.initial) :], self.initial)
+        return np.vstack([self.initial, path]), shocks
 
-    def propagate(self, pushes):
-        """The path (T, N) that `pushes` (T, N) set off from zero."""
+    def propagate(self, pushes, initial=0.0):
+        """The path (T, N) that `pushes` (T, N) set off after the `initial` (P, N) values."""
         lags = len(self.slopes)
-        path = np.vstack([np.zeros((lags, pushes.shape[1])), pushes])
+        path = np.vstack([initial + np.zeros((lags, pushes.shape[1])), pushes])
         oldest_first = np.hstack(self.slopes[::-1])
         for period in range(lags, len(path)):
             path[period] += oldest_first @ path[period - lags : period].ravel()
