@@ -14,12 +14,13 @@ from pydantic import ValidationError
 
 from shockline import __version__, analyses
 from shockline.analyses.comparison import combine
-from shockline.analyses.result import Draws, Plan
+from shockline.analyses.result import Plan
 from shockline.errors import InputError, ShocklineError
 from shockline.library.datasets import Dataset, Given, built_in, read_datasets, unknown_dataset
 from shockline.library.documents import Json, SpecLike, document, is_comparison
 from shockline.library.failures import warn
 from shockline.library.frames import indexed
+from shockline.library.memory import InMemory
 from shockline.library.progress import Watcher, watching
 from shockline.library.results import ComparisonResult, Result
 from shockline.methods.common import Progress, stage
@@ -28,7 +29,6 @@ from shockline.specs import Spec, parse_spec
 from shockline.specs.common import RunSpec
 from shockline.specs.comparison import ComparisonSpec
 from shockline.specs.validation import as_input_error
-from shockline.tables.table import Table
 
 _Seeded = TypeVar("_Seeded", bound=RunSpec)
 
@@ -105,7 +105,7 @@ def compare(
         members=[_member(name, results.get(name) or errors[name]) for name in specs],
         warnings=[Message.model_validate(one) for one in combined.warnings],
     )
-    result = ComparisonResult(record, _InMemory(combined.tables), results)
+    result = ComparisonResult(record, InMemory(combined.tables), results)
     warn(result.warnings)
     return result
 
@@ -124,16 +124,6 @@ def demo_data(name: str) -> pd.DataFrame:
 def datasets_of(spec: Json) -> set[str]:
     """The names that a run or a comparison reads."""
     return (_comparison(spec) if is_comparison(spec) else parse_spec(spec)).datasets()
-
-
-@dataclass(frozen=True)
-class _InMemory:
-    tables: dict[str, pd.DataFrame]
-    draws: Draws | None = None
-    dated: Table | None = None
-
-    def table(self, name: str) -> pd.DataFrame:
-        return self.tables[name].reset_index(drop=True)
 
 
 @dataclass(frozen=True)
@@ -168,7 +158,7 @@ class _Job:
         spec, datasets, started = self.spec, self.datasets, datetime.now(UTC)
         assert spec.seed is not None
         try:
-            outcome = analyses.execute(self.plan, spec.seed, progress)
+            outcome = analyses.start(self.plan, spec.seed, progress)
         except MemoryError:
             message = "The run ran out of memory. Use fewer draws."
             raise ShocklineError(message, code="out_of_memory") from None
@@ -178,7 +168,7 @@ class _Job:
             kind=spec.kind,
             state="succeeded",
             progress=1,
-            spec=spec.model_dump(mode="json"),
+            spec=(self.plan.spec or spec).model_dump(mode="json"),
             seed=spec.seed,
             inputs={},
             code_version=__version__,
@@ -196,14 +186,14 @@ class _Job:
                 *[_NOT_PUBLISHED] * bool(spec.publish),
             ],
             error=None,
-            tables=[*outcome.tables, *["draws"] * bool(outcome.draws)],
+            tables=[*outcome.table_names, *["draws"] * bool(outcome.draws)],
             published_vintage=None,
             schedule=None,
             comparison=comparison,
         )
         return Result(
             record,
-            _InMemory(outcome.tables, outcome.draws, outcome.dated),
+            InMemory(outcome.tables, outcome.draws, outcome.dated, outcome.later),
             {name: one.origin for name, one in datasets.items()},
         )
 

@@ -32,7 +32,7 @@ def test_objects_merge_and_null_restores_the_default():
 def test_lists_and_restrictions_are_replaced():
     shocks = {"mp": {"rate": {"at_least": 0.1}, "output": None}}
     member = patched({"variables": ["macro/rate"], "identification": {"shocks": shocks}})
-    assert [series.label for series in member.variables] == ["rate"]
+    assert [series.result_name for series in member.variables] == ["rate"]
     assert list(member.identification.shocks["mp"]) == ["rate"]
     assert member.identification.shocks["mp"]["rate"][0].sign is None
 

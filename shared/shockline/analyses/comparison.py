@@ -180,7 +180,7 @@ def _unlike(members: dict[str, IrfSpec], irf: pd.DataFrame) -> Iterator[Notice]:
         how = member.identification
         cumulated = how.type == "observed" and how.response == "cumulative"
         for series in member.variables:
-            measures[series.label].add((series.transform, series.scale, cumulated))
+            measures[series.result_name].add((series.transform, series.scale, cumulated))
     if differing := [name for name, ways in measures.items() if len(ways) > 1]:
         yield Notice(
             "mixed_units",

@@ -1,14 +1,15 @@
 """What an analysis promises before it runs, and what it returns."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from shockline.errors import Notice
-from shockline.methods.common import Floats, Progress
+from shockline.methods.common import Floats, Progress, silent, stage
+from shockline.specs.common import RunSpec
 from shockline.tables.periods import Frequency, format_dates
 from shockline.tables.table import Table
 
@@ -26,6 +27,7 @@ class SampleUsed:
     def of(
         cls, dates: pd.DatetimeIndex, frequency: Frequency, observations: int | None = None
     ) -> "SampleUsed":
+        """The span of `dates`. By default each of them is an observation."""
         start, end = format_dates(dates[[0, -1]], frequency)
         return cls(start, end, frequency, len(dates) if observations is None else observations)
 
@@ -37,6 +39,14 @@ class Draws:
     values: Floats
     shocks: tuple[str, ...]
     variables: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Later:
+    """What a run makes only on request. It draws no random numbers, so any order gives the same."""
+
+    tables: Mapping[str, Callable[[Progress], pd.DataFrame]] = field(default_factory=dict)
+    dated: Callable[[Progress], Table] | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +62,20 @@ class Result:
     warnings: tuple[Notice, ...] = ()
     draws: Draws | None = None
     dated: Table | None = None
+    later: Later = Later()
+
+    @property
+    def table_names(self) -> list[str]:
+        """Of the tables that are made, and of those that can be."""
+        return [*self.tables, *self.later.tables]
+
+    def finished(self, progress: Progress = silent) -> "Result":
+        """With all that was left for `later`."""
+        tables, count = dict(self.tables), len(self.later.tables)
+        for done, (name, make) in enumerate(self.later.tables.items()):
+            tables[name] = make(stage(progress, done / count, (done + 1) / count))
+        dated = self.later.dated(stage(progress, 1, 1)) if self.later.dated else self.dated
+        return replace(self, tables=tables, dated=dated, later=Later())
 
 
 @dataclass(frozen=True)
@@ -64,8 +88,14 @@ class Cost:
 
 @dataclass(frozen=True)
 class Plan:
-    """A run whose inputs have passed every check that needs no estimation."""
+    """A run whose inputs have passed every check that needs no estimation.
+
+    `spec` is the one to record, where planning chose what the request left open. `later_share` is
+    the part of the time that goes to the tables which are made on request.
+    """
 
     execute: Callable[[np.random.Generator, Progress], Result]
     cost: Cost = Cost()
     publishable: bool = True
+    spec: RunSpec | None = None
+    later_share: float = 0.0

@@ -14,6 +14,7 @@ from shockline.library.failures import warn
 from shockline.library.folder import check_folder, write_folder
 from shockline.library.frames import SIMULATED_SUFFIX, indexed
 from shockline.resources import Comparison, Message, Run
+from shockline.specs.kinds import KINDS
 from shockline.tables.export import MEDIA_TYPES, Format, encode
 from shockline.tables.table import Table
 
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from shockline.analyses.result import Draws
 
 FigureFormat = Literal["png", "svg", "pdf"]
-RunFigure = Literal["irf", "shocks", "scatter"]
 _Record = TypeVar("_Record", Run, Comparison)
 
 _DRAWS = "draws"
@@ -173,7 +173,7 @@ class Result(_Tables[Run]):
 
     def plot(
         self,
-        figure: RunFigure | None = None,
+        figure: str | None = None,
         *,
         shock: str | None = None,
         variable: str | None = None,
@@ -181,13 +181,8 @@ class Result(_Tables[Run]):
         """A Matplotlib figure: by default the responses where there are any, else the shocks."""
         from shockline.plots.runs import run_figure
 
-        offered = self._figure_names()
-        figure = figure or next(iter(offered), None)
-        if figure not in offered:
-            has = f"the figures {', '.join(offered)}" if offered else "no figure"
-            raise NotFoundError(f"This run has {has}.", code="no_figure", field="figure")
-        rows = self._rows("irf" if figure == "irf" else "shocks", shock, variable)
-        return run_figure(self.record, figure, rows)
+        chosen = KINDS[self.record.kind].figure(figure, self.table_names)
+        return run_figure(self.record, chosen.name, self._rows(chosen.table, shock, variable))
 
     def _output(self) -> Table:
         if (table := self._contents.dated) is None:
@@ -197,21 +192,16 @@ class Result(_Tables[Run]):
             )
         return table
 
-    def _figure_names(self) -> list[RunFigure]:
-        offered: dict[RunFigure, bool] = {
-            "irf": "irf" in self.table_names,
-            "shocks": "shocks" in self.table_names,
-            "scatter": self.record.kind == "decompose",
-        }
-        return [name for name, possible in offered.items() if possible]
-
     def _saved(self) -> Iterator[tuple[str, pd.DataFrame]]:
         yield from super()._saved()
         if dated := self._contents.dated:
             yield "output", dated.tidy()
 
     def _figures(self) -> dict[str, Callable[[], "Figure"]]:
-        return {name: partial(self.plot, name) for name in self._figure_names()}
+        # A newer server may have kinds of run that this library cannot draw.
+        kind = KINDS.get(self.record.kind)
+        offered = kind.figures_of(self.table_names) if kind else []
+        return {figure.name: partial(self.plot, figure.name) for figure in offered}
 
     def _archives(self) -> Iterator[tuple[str, bytes]]:
         from shockline.store.blobs import pack_draws

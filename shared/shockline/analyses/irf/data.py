@@ -116,15 +116,15 @@ def model_data(
     data = ModelData(
         dates=dates,
         frequency=frequency,
-        names=tuple(series.label for series in endogenous),
+        names=tuple(series.result_name for series in endogenous),
         values=joined[:, :size],
         stationary=np.array([series.stationary for series in endogenous]),
-        exogenous_names=tuple(series.label for series in spec.exogenous),
+        exogenous_names=tuple(series.result_name for series in spec.exogenous),
         exogenous=joined[:, size:],
         lags=spec.lags,
         included=included,
         usable=usable,
-        units={series.label: series.unit for series in endogenous if series.unit},
+        units={series.result_name: series.unit for series in endogenous if series.unit},
         warnings=(
             *shortened,
             *(notice for _, notices in placed for notice in notices),
@@ -148,14 +148,14 @@ def _frequency(spec: IrfSpec, inputs: Inputs) -> Frequency:
 def _check_names(named: dict[str, SeriesOptions]) -> None:
     taken = {"date", "intercept"}
     for field, series in named.items():
-        if series.label in taken:
+        if series.result_name in taken:
             raise InputError(
-                f"The name {series.label!r} is already in use. List each series once, or give "
-                "this one another `name`.",
+                f"The name {series.result_name!r} is already in use. List each series once, or "
+                "give this one another `name`.",
                 code="duplicate_name",
                 field=field,
             )
-        taken.add(series.label)
+        taken.add(series.result_name)
 
 
 def _load(series: SeriesOptions, inputs: Inputs, frequency: Frequency, field: str) -> Loaded:

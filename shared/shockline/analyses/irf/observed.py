@@ -70,13 +70,13 @@ def _check_options(spec: IrfSpec, estimator: LpEstimator, observed: ObservedIden
             "to control for their current values.",
             field="lags",
         )
-    if observed.shock.label == "date":
+    if observed.shock.result_name == "date":
         raise InputError(
             'Give the shock a `name` other than "date".',
             code="duplicate_name",
             field="identification.shock",
         )
-    impulse = (observed.policy or observed.shock).label
+    impulse = (observed.policy or observed.shock).result_name
     if spec.normalize and spec.normalize.variable != impulse:
         raise InputError(
             f"These projections are on {impulse}, so only it can set the scale. Normalize on it, "
@@ -113,7 +113,7 @@ class _Run:
         shocked = SampleUsed.of(self.data.dates[starts], self.data.frequency)
         diagnostics: dict[str, Any] = {
             "response": self.observed.response,
-            "scale": {"variable": (policy or self.observed.shock).label, "size": size},
+            "scale": {"variable": (policy or self.observed.shock).result_name, "size": size},
             "observations": observations,
             "bandwidth": self.bandwidths,
             "identification_sample": asdict(shocked),
@@ -181,7 +181,7 @@ class _Run:
         return joined
 
     def _table(self, columns: projections.IrfColumns) -> pd.DataFrame:
-        return response_table([self.observed.shock.label], self.data.names, columns)
+        return response_table([self.observed.shock.result_name], self.data.names, columns)
 
     def _shares(self, shocks: Floats, responses: Floats, progress: Progress) -> pd.DataFrame:
         parts = []
@@ -195,7 +195,7 @@ class _Run:
 
     def _dated(self, shocks: Floats) -> Table:
         seen = np.flatnonzero(~np.isnan(shocks))
-        frame = pd.DataFrame({self.observed.shock.label: shocks}, index=self.data.dates)
+        frame = pd.DataFrame({self.observed.shock.result_name: shocks}, index=self.data.dates)
         return Table(frame.iloc[seen[0] : seen[-1] + 1], self.data.frequency)
 
     def _dated_tables(self, shocks: Table, responses: Floats) -> dict[str, pd.DataFrame]:

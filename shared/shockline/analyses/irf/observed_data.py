@@ -117,9 +117,9 @@ def observed_data(
 
     def load(series: SeriesOptions, field: str) -> Term:
         values, notices = data.place(series, inputs, field)
-        check_varies(values[data.included], series.label, field)
+        check_varies(values[data.included], series.result_name, field)
         warnings.extend(notices)
-        read.append(Term(series.label, field, values))
+        read.append(Term(series.result_name, field, values))
         return read[-1]
 
     def now(term: Term) -> Term:

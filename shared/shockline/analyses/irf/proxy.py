@@ -84,7 +84,7 @@ def place_instruments(
     values = np.column_stack([column[data.lags :] for column, _ in placed])
     warnings = [notice for _, notices in placed for notice in notices]
     rows = wanted & ~np.isnan(values).any(axis=1)
-    names = tuple(shock.instrument.label for shock in proxy.shocks)
+    names = tuple(shock.instrument.result_name for shock in proxy.shocks)
     _check_instruments(values[rows], names, data)
 
     # Without a sample of its own, an instrument is expected to start late and to end early.
@@ -100,7 +100,7 @@ def place_instruments(
         warnings.append(Notice("instrument_gaps", message))
     indicator = Scaling.of(spec, data).position
     if proxy.indicator or indicator is None:
-        name = proxy.indicator or spec.variables[0].label
+        name = proxy.indicator or spec.variables[0].result_name
         indicator = data.position(name, "identification.indicator")
     shocks = tuple(shock.name for shock in proxy.shocks)
     return Instruments(shocks, names, values[rows], rows, indicator, tuple(warnings))

@@ -102,7 +102,7 @@ def _on_responses(signs: SignIdentification, data: ModelData, surprises: int) ->
 
 def _on_instruments(signs: SignIdentification) -> Iterator[Claim]:
     for index, entry in enumerate(signs.instruments):
-        name, field = entry.instrument.label, f"identification.instruments.{index}.shocks"
+        name, field = entry.instrument.result_name, f"identification.instruments.{index}.shocks"
         if not entry.shocks and not signs.exogenous_instruments:
             raise InputError(
                 f"Nothing is said about the instrument {name}. Restrict its correlation with a "

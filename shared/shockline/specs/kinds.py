@@ -1,0 +1,154 @@
+"""The kinds of run. Each is registered here once, for every part of the product to read.
+
+Planners and figures are named as `module:function` and load on first use, so that a client or a
+command which only checks a spec imports no estimator and no Matplotlib.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import get_args
+
+from shockline.errors import NotFoundError
+from shockline.specs.common import RunSpec
+from shockline.specs.decompose import DecomposeSpec
+from shockline.specs.event_study import EventStudySpec
+from shockline.specs.factors import FactorsSpec
+from shockline.specs.irf import IrfSpec
+from shockline.specs.predictability import PredictabilitySpec
+from shockline.specs.purge import PurgeSpec
+from shockline.specs.surprises import SurprisesSpec
+
+
+@dataclass(frozen=True)
+class RunFigure:
+    """A figure of one result `table`. `draw` takes the run's record and that table's rows."""
+
+    name: str
+    title: str
+    table: str
+    draw: str
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`planner` takes a `spec` and its inputs. `tables` describes all that such a run may have."""
+
+    spec: type[RunSpec]
+    title: str
+    planner: str
+    tables: Mapping[str, str]
+    figures: tuple[RunFigure, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """The value of `kind` in its specs."""
+        return str(get_args(self.spec.model_fields["kind"].annotation)[0])
+
+    def figures_of(self, tables: Collection[str]) -> list[RunFigure]:
+        """Those that a run with these `tables` has, its default first."""
+        return [figure for figure in self.figures if figure.table in tables]
+
+    def figure(self, name: str | None, tables: Collection[str]) -> RunFigure:
+        """The figure of that name, or else the default, of a run with these `tables`."""
+        offered = self.figures_of(tables)
+        for figure in offered:
+            if name in (None, figure.name):
+                return figure
+        has = f"the figures {', '.join(one.name for one in offered)}" if offered else "no figure"
+        raise NotFoundError(f"This run has {has}.", code="no_figure", field="figure")
+
+
+_RESPONSES = RunFigure("irf", "Impulse responses", "irf", "shockline.plots.runs:responses_figure")
+_SHOCKS = RunFigure("shocks", "Shocks", "shocks", "shockline.plots.runs:shocks_figure")
+_SCATTER = RunFigure(
+    "scatter", "Rate against stock surprises", "shocks", "shockline.plots.runs:scatter_figure"
+)
+
+_REGISTERED = (
+    Kind(
+        IrfSpec,
+        "Impulse responses",
+        "shockline.analyses.irf:plan",
+        {
+            "irf": "Impulse responses with their bands",
+            "fevd": "Each shock's share of the forecast error variance",
+            "shocks": "The identified shocks by date",
+            "contributions": "Each shock's part of the first surprise",
+            "history": "The historical decomposition",
+            "coefficients": "The coefficients of the reduced form",
+            "convergence": "R-hat and effective sample sizes",
+            "imputed": "The missing values that were drawn",
+        },
+        (_RESPONSES, _SHOCKS),
+    ),
+    Kind(
+        DecomposeSpec,
+        "Policy and information shocks",
+        "shockline.analyses.decompose:plan",
+        {
+            "shocks": "The shocks by announcement",
+            "monthly": "Shocks summed by month",
+            "quarterly": "Shocks summed by quarter",
+            "real_time": "Shocks as known at the time",
+        },
+        (_SHOCKS, _SCATTER),
+    ),
+    Kind(
+        SurprisesSpec,
+        "Surprises from quotes",
+        "shockline.analyses.surprises:plan",
+        {
+            "surprises": "The surprises by announcement",
+            "windows": "The quotes behind each surprise",
+            "coefficients": "The effects of data releases",
+        },
+    ),
+    Kind(
+        FactorsSpec,
+        "Factors",
+        "shockline.analyses.factors:plan",
+        {
+            "factors": "The factors by date",
+            "loadings": "Each series' loading on each factor",
+            "filled": "The missing values that were filled",
+            "variance_shares": "The variance that each factor explains",
+        },
+    ),
+    Kind(
+        PurgeSpec,
+        "Purged instruments",
+        "shockline.analyses.surprise_regressions.purge:plan",
+        {
+            "shocks": "The purged shock and its information component",
+            "coefficients": "The regressions' coefficients",
+            "events": "Both parts by announcement",
+            "regressions": "The fit and F test of each regression",
+        },
+        (_SHOCKS,),
+    ),
+    Kind(
+        PredictabilitySpec,
+        "Predictability of surprises",
+        "shockline.analyses.surprise_regressions.predictability:plan",
+        {
+            "autocorrelation": "Correlograms",
+            "regressions": "The fit and F test of each regression",
+            "coefficients": "The regressions' coefficients",
+        },
+    ),
+    Kind(
+        EventStudySpec,
+        "Event studies",
+        "shockline.analyses.event_study:plan",
+        {
+            "coefficients": "Each asset's response to each surprise",
+            "variance_shares": "The variance that headline and latent news explain",
+            "reconciliation": "Least squares against heteroskedasticity estimates",
+            "news": "The latent news by date",
+            "noise": "The covariance of the noise in responses",
+            "factors": "The latent factors with their bands",
+        },
+    ),
+)
+
+KINDS: Mapping[str, Kind] = {kind.name: kind for kind in _REGISTERED}
