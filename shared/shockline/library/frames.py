@@ -16,7 +16,7 @@ from shockline.specs.validation import as_input_error
 from shockline.tables.options import DecimalMark, Delimiter, ReadOptions
 from shockline.tables.periods import PERIOD_CODES, PERIODS_PER_YEAR, Frequency, format_dates
 from shockline.tables.reading.cells import as_text
-from shockline.tables.reading.typed import frame_sheet
+from shockline.tables.reading.files.frames import frame_sheet
 
 Data: TypeAlias = "pd.DataFrame | pd.Series[Any] | FilePath | bytes"
 

@@ -82,6 +82,8 @@ def _zones() -> dict[str, str]:
 
 @dataclass(frozen=True)
 class ReadLimits:
+    """How large a file may be."""
+
     unpacked_bytes: int = 1024 * 2**20
     rows: int = 5_000_000
     columns: int = 2_000
@@ -89,6 +91,7 @@ class ReadLimits:
     json_depth: int = 32
 
     def check_size(self, unpacked_bytes: int) -> None:
+        """Raise TooLargeError if the file takes more bytes than allowed once it is unpacked."""
         if unpacked_bytes > self.unpacked_bytes:
             raise TooLargeError(
                 f"The file unpacks to more than the limit of {self.unpacked_bytes:,} bytes. "
@@ -96,6 +99,7 @@ class ReadLimits:
             )
 
     def check_shape(self, rows: int, columns: int, *, with_titles: bool = False) -> None:
+        """Raise TooLargeError for too many rows, columns or cells."""
         rows -= _SPARE_ROWS if with_titles else 0
         for name, count, limit in (
             ("rows", rows, self.rows),

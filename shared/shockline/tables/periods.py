@@ -1,18 +1,22 @@
 """Frequencies, and the ISO 8601 dates of requests and answers."""
 
 import re
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from shockline.errors import InputError
 
-Frequency = Literal["event", "daily", "monthly", "quarterly", "annual"]
+Frequency = Literal["event", "daily", "weekly", "monthly", "quarterly", "annual"]
 
-FINE_TO_COARSE: tuple[Frequency, ...] = ("event", "daily", "monthly", "quarterly", "annual")
+FINE_TO_COARSE: tuple[Frequency, ...] = get_args(Frequency)
+# Every period of these has a place in a series, so a period without a row is a gap.
+REGULAR: tuple[Frequency, ...] = ("weekly", "monthly", "quarterly", "annual")
+# Weeks run from Monday to Sunday, as in ISO 8601, and are written as their Monday.
 PERIOD_CODES: dict[Frequency, str] = {
     "daily": "D",
+    "weekly": "W-SUN",
     "monthly": "M",
     "quarterly": "Q",
     "annual": "Y",
@@ -75,6 +79,19 @@ def calendar(first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency) -> p
     """The start of every period from the one that holds `first` to the one that holds `last`."""
     periods = pd.period_range(first, last, freq=PERIOD_CODES[frequency])
     return periods.to_timestamp().as_unit("us").rename("date")
+
+
+def midweek(weeks: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Each week's Thursday. Its month, quarter and year hold most of the week's days."""
+    return weeks + pd.Timedelta(days=3)
+
+
+def are_weeks_apart(dates: pd.DatetimeIndex) -> bool:
+    """Whether sorted dates are days, one to a week, and mostly in consecutive weeks."""
+    if len(dates) < 3 or not dates.is_normalized:
+        return False
+    steps = np.diff(period_starts(dates, "weekly").to_numpy()) / np.timedelta64(7, "D")
+    return bool(steps.all() and (steps == 1).mean() >= 0.8)
 
 
 def format_dates(dates: pd.DatetimeIndex, frequency: Frequency) -> list[str]:

@@ -4,9 +4,10 @@ import pandas as pd
 
 from shockline.tables.options import ReadLimits, ReadOptions
 from shockline.tables.reading.assemble import assemble
-from shockline.tables.reading.formats import list_sheets, read_sheets
-from shockline.tables.reading.reshape import join_tables
-from shockline.tables.reading.typed import frame_sheet
+from shockline.tables.reading.files.formats import list_sheets
+from shockline.tables.reading.files.frames import frame_sheet
+from shockline.tables.reading.layout.joining import join_tables
+from shockline.tables.reading.sheets import read_sheets
 from shockline.tables.table import Table
 
 

@@ -1,5 +1,6 @@
 """The steps behind `shockline.tables.read`.
 
-bytes -> `formats` -> a Grid of raw cells -> `layout` -> a Sheet of named columns -> `assemble`
--> Table. Formats that name their own columns give a Sheet at once.
+bytes -> `files` -> a Grid of raw cells -> `layout` -> a Sheet of named columns -> `dates` and
+`values` -> Table. Formats that name their own columns give a Sheet at once. `sheets` and
+`assemble` call the steps in order, and `cells` holds what the steps pass on.
 """

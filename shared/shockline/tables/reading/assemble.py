@@ -10,23 +10,25 @@ import pandas as pd
 from shockline.errors import InputError, Notice
 from shockline.tables.options import ReadLimits, ReadOptions
 from shockline.tables.periods import period_starts
-from shockline.tables.reading import reshape
 from shockline.tables.reading.cells import Column, Sheet, as_text, folded, listed, quoted
-from shockline.tables.reading.checks import check_values
-from shockline.tables.reading.dates import read_dates
-from shockline.tables.reading.dating import find_dates
-from shockline.tables.reading.numbers import read_values
-from shockline.tables.reading.roles import GREENBOOK_DATE
-from shockline.tables.reading.timing import find_frequency, wall_clock
+from shockline.tables.reading.dates.choice import find_dates
+from shockline.tables.reading.dates.column import read_dates
+from shockline.tables.reading.dates.column_names import GREENBOOK_DATE
+from shockline.tables.reading.dates.frequency import find_frequency
+from shockline.tables.reading.dates.zones import wall_clock
+from shockline.tables.reading.layout import long_form
+from shockline.tables.reading.values.numbers import read_values
+from shockline.tables.reading.values.plausibility import check_values
 from shockline.tables.table import Table
 
 
 def assemble(sheet: Sheet, options: ReadOptions, limits: ReadLimits) -> Table:
+    """Date the rows, read the values, and make a long table wide."""
     if sheet.cells.empty:
         raise InputError("There are no rows of data.", code="no_rows")
     limits.check_shape(*sheet.cells.shape)
-    is_sdmx = reshape.is_sdmx(sheet)
-    sheet = reshape.reduce_sdmx(sheet) if is_sdmx else sheet
+    is_sdmx = long_form.is_sdmx(sheet)
+    sheet = long_form.reduce_sdmx(sheet) if is_sdmx else sheet
     dates, used = find_dates(sheet, options)
     clock, zone = wall_clock(dates, options)
     if is_greenbook := folded(used[0]) == folded(GREENBOOK_DATE):
@@ -36,13 +38,13 @@ def assemble(sheet: Sheet, options: ReadOptions, limits: ReadLimits) -> Table:
 
     data, notes = _data_columns(sheet, used, dates.clock, is_greenbook, options)
     if is_sdmx:
-        values = read_values(data, options.model_copy(update={"text_columns": [reshape.KEY]}))
-        frame = reshape.widen(values.frame, index, reshape.KEY, frequency, limits)
+        values = read_values(data, options.model_copy(update={"text_columns": [long_form.KEY]}))
+        frame = long_form.widen(values.frame, index, long_form.KEY, frequency, limits)
     else:
         values = read_values(data, options)
         frame = values.frame.set_axis(index)
         if frequency != "event" and not index.is_unique:
-            frame, widened = reshape.widen_by_series(values.frame, index, frequency, limits)
+            frame, widened = long_form.widen_by_series(values.frame, index, frequency, limits)
             notes += widened
     frame, renamed = _without_date_name(frame)
     frame = frame.sort_index(kind="stable")

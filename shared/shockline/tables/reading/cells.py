@@ -134,12 +134,23 @@ def find_name(wanted: str, names: Iterable[str], what: str, option: str) -> str:
     )
 
 
+def choose_sheet(reason: str, names: list[str]) -> InputError:
+    """The error for a file that holds several tables."""
+    return InputError(
+        f"{reason}: {listed(names, 30)}. Choose one with `sheet`.",
+        code="ambiguous_sheet",
+        field="sheet",
+    )
+
+
 def quoted(text: object) -> str:
+    """A cell or a name for a message, shortened if long."""
     shown = str(text)
     return repr(shown if len(shown) <= 60 else shown[:57] + "...")
 
 
 def listed(names: Iterable[object], most: int = 5) -> str:
+    """A few names for a message."""
     names = list(names)
     shown = ", ".join(quoted(name) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"

@@ -10,10 +10,10 @@ import pandas as pd
 from shockline.errors import InputError, Notice
 from shockline.tables.options import ReadOptions
 from shockline.tables.reading.cells import Grid, Sheet, as_text, folded, named_sheet, quoted
-from shockline.tables.reading.header import Rows, find_header, is_units_row, spelled_rows
-from shockline.tables.reading.labels import is_clock, is_written_date, looks_like_date
-from shockline.tables.reading.numbers import looks_like_number
-from shockline.tables.reading.roles import names_clock, names_dates
+from shockline.tables.reading.dates.column_names import names_clock, names_dates
+from shockline.tables.reading.dates.spellings import is_clock, is_written_date, looks_like_date
+from shockline.tables.reading.layout.header import Rows, find_header, is_units_row, spelled_rows
+from shockline.tables.reading.values.numbers import looks_like_number
 
 _TRANSFORM_LABELS = ("transform", "tcode", "tcodes", "transformation")
 _DESCRIBING_LABEL = re.compile(r"\..*|.*:|factors|multiplier|scale|units?", re.IGNORECASE)
@@ -26,6 +26,7 @@ _MOST_FOOTNOTES = 200
 
 
 def find_table(grid: Grid, options: ReadOptions) -> Sheet:
+    """The data rows of a grid under their names, with a warning about the other rows."""
     header = find_header(grid, options)
     cells, anchor = grid.cells, header.anchor
     names, *under = spelled_rows(cells.iloc[header.row : header.first_dated])

@@ -20,7 +20,9 @@ _ALWAYS_SMALL = 2_000_000
 _SPARSEST = 100
 
 
-class Survey:
+class XlsxSize:
+    """Counts the cells of each sheet that is asked for against the limits."""
+
     BYTES_PER_CELL = 32
 
     def __init__(self, archive: zipfile.ZipFile, limits: ReadLimits) -> None:

@@ -9,7 +9,6 @@ import pandas as pd
 
 from shockline.errors import InputError, Notice
 from shockline.tables.options import ReadOptions
-from shockline.tables.reading import roles
 from shockline.tables.reading.cells import (
     Column,
     Sheet,
@@ -20,9 +19,10 @@ from shockline.tables.reading.cells import (
     quoted,
     refuse,
 )
-from shockline.tables.reading.dates import Dates, read_dates
-from shockline.tables.reading.samples import could_hold_dates, holds_written_dates, sample
-from shockline.tables.reading.times import at_times, clock_text, whole_text, with_times
+from shockline.tables.reading.dates import column_names
+from shockline.tables.reading.dates.column import Dates, read_dates
+from shockline.tables.reading.dates.sampling import could_hold_dates, holds_written_dates, sample
+from shockline.tables.reading.dates.time_of_day import at_times, clock_text, whole_text, with_times
 
 
 def find_dates(sheet: Sheet, options: ReadOptions) -> tuple[Dates, list[str]]:
@@ -36,7 +36,7 @@ def find_dates(sheet: Sheet, options: ReadOptions) -> tuple[Dates, list[str]]:
     if options.date_column:
         return dates, used
     unused = [name for name in cells.columns if name not in used and folded(name) != "date"]
-    if folded(used[0]) in roles.DATES:
+    if folded(used[0]) in column_names.DATES:
         unused = [name for name in unused if folded(name).rstrip("0123456789") == folded(used[0])]
     for name in unused:
         # Series that were pasted side by side each bring their own dates, as Date and Date.1.
@@ -69,8 +69,12 @@ def _likeliest(sheet: Sheet, options: ReadOptions) -> list[str]:
         return [sheet.dated_by]
     parts = _parts(cells)
     usual = sorted(
-        (name for name in names if folded(name) in roles.DATES and could_hold_dates(cells[name])),
-        key=lambda name: (roles.DATES.index(folded(name)), name != "date"),
+        (
+            name
+            for name in names
+            if folded(name) in column_names.DATES and could_hold_dates(cells[name])
+        ),
+        key=lambda name: (column_names.DATES.index(folded(name)), name != "date"),
     )
     if names[0] in sheet.unnamed and holds_written_dates(cells[names[0]]):
         usual.insert(0, names[0])
@@ -81,7 +85,11 @@ def _likeliest(sheet: Sheet, options: ReadOptions) -> list[str]:
     # A column called "date" is taken even if unreadable, so that its cells get the blame.
     others = (
         *(name for name in names if folded(name) == "date" and not parts),
-        *(name for name in names if roles.mentions_date(name) and could_hold_dates(cells[name])),
+        *(
+            name
+            for name in names
+            if column_names.mentions_date(name) and could_hold_dates(cells[name])
+        ),
         *(name for name in names if holds_written_dates(cells[name])),
         *parts,
     )
@@ -118,7 +126,8 @@ def _runs_as_calendar(column: Column) -> bool:
 
 def _parts(cells: pd.DataFrame) -> list[str]:
     year, month, day, quarter, period = (
-        roles.named(cells.columns, role) for role in ("year", "month", "day", "quarter", "period")
+        column_names.named(cells.columns, role)
+        for role in ("year", "month", "day", "quarter", "period")
     )
     if not year or not could_hold_dates(cells[year[0]]):
         return year + month + day if year and month else []
@@ -142,7 +151,11 @@ def _read(cells: pd.DataFrame, used: list[str], options: ReadOptions) -> Dates:
     if len(used) == 2:
         role = folded(used[1])
         mark = (
-            "m" if role in roles.PARTS["month"] else "q" if role in roles.PARTS["quarter"] else ":"
+            "m"
+            if role in column_names.PARTS["month"]
+            else "q"
+            if role in column_names.PARTS["quarter"]
+            else ":"
         )
         joined = first + second.str.replace(r"^(\d*)$", rf"{mark}\1", regex=True)
     else:

@@ -7,7 +7,7 @@ from shockline.errors import Notice
 from shockline.tables.options import ReadOptions
 from shockline.tables.periods import PERIODS_PER_YEAR, Frequency
 from shockline.tables.reading.cells import Text, quoted, refuse
-from shockline.tables.reading.labels import MONTHS, match_label
+from shockline.tables.reading.dates.spellings import MONTHS, match_label
 
 _PARTS = ("year", "quarter", "month", "day", "first", "second", "number")
 _FIRST_SHORT_YEAR = 1940

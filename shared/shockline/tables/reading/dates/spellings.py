@@ -72,6 +72,7 @@ def match_label(label: str) -> dict[str, str] | None:
 
 
 def is_plain_number(text: str) -> bool:
+    """Whether a cell is a number as a program would write it."""
     return _PLAIN_NUMBER.fullmatch(text) is not None
 
 
@@ -91,4 +92,5 @@ def looks_like_date(text: str) -> bool:
 
 
 def is_clock(text: str) -> bool:
+    """Whether a cell is a time of day, such as 14:30 or 2:30 pm."""
     return re.fullmatch(CLOCK, text.lower()) is not None

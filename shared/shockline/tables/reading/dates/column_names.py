@@ -41,6 +41,7 @@ def names_dates(name: str, options: ReadOptions) -> bool:
 
 
 def mentions_date(name: str) -> bool:
+    """Whether a short name has a word such as "date" in it."""
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)
     return len(words) <= 4 and any(word.lower() in ("date", *TIMESTAMPS) for word in words)
 
@@ -51,4 +52,5 @@ def named(names: Iterable[str], role: str) -> list[str]:
 
 
 def names_clock(name: str) -> bool:
+    """Whether a header cell announces times of day."""
     return _CLOCK.fullmatch(folded(name)) is not None

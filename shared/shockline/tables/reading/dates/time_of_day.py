@@ -7,12 +7,12 @@ import pandas as pd
 
 from shockline.errors import Notice
 from shockline.tables.options import ReadOptions
-from shockline.tables.reading import roles
 from shockline.tables.reading.cells import Column, Sheet, Text, as_text, folded, quoted
-from shockline.tables.reading.dates import Dates, read_dates
-from shockline.tables.reading.labels import is_clock
-from shockline.tables.reading.numbers import MISSING_MARKS
-from shockline.tables.reading.samples import holds_written_dates, sample
+from shockline.tables.reading.dates import column_names
+from shockline.tables.reading.dates.column import Dates, read_dates
+from shockline.tables.reading.dates.sampling import holds_written_dates, sample
+from shockline.tables.reading.dates.spellings import is_clock
+from shockline.tables.reading.values.numbers import MISSING_MARKS
 
 _SHARE_OF_DAY = r"0?\.\d+|0"
 _DIGITS = r"([01]?\d|2[0-3])[0-5]\d([0-5]\d)?"
@@ -25,7 +25,7 @@ def with_times(
     cells = sheet.cells.drop(columns=used)
     passed_over = []
     for name in cells.columns:
-        is_named = folded(name) in roles.TIMESTAMPS or roles.names_clock(name)
+        is_named = folded(name) in column_names.TIMESTAMPS or column_names.names_clock(name)
         if is_named and holds_written_dates(cells[name]):
             if not options.date_column:
                 stamps = read_dates(cells[name], options)
@@ -36,9 +36,11 @@ def with_times(
             return at_times(days, cells, [name], options), [*used, name]
         elif is_named and sample(cells[name]):
             passed_over.append(name)
-    clock = [name for role in ("hour", "minute") for name in roles.named(cells.columns, role)]
+    clock = [
+        name for role in ("hour", "minute") for name in column_names.named(cells.columns, role)
+    ]
     if len(clock) == 2:
-        clock += roles.named(cells.columns, "second")
+        clock += column_names.named(cells.columns, "second")
         return at_times(days, cells, clock, options), used + clock
     if passed_over:
         message = (
@@ -50,6 +52,7 @@ def with_times(
 
 
 def at_times(days: Dates, cells: pd.DataFrame, names: list[str], options: ReadOptions) -> Dates:
+    """The days at the times in the columns `names`. A row without a time is at midnight."""
     clock = clock_text(cells, names)
     day = pd.Series(days.clock, index=clock.index).astype("date32[pyarrow]").astype("str")
     joined = (day + " " + clock).str.strip().rename(", ".join([str(days.cells.name), *names]))

@@ -12,9 +12,9 @@ from shockline.errors import Notice
 from shockline.tables.options import ReadOptions
 from shockline.tables.periods import Frequency
 from shockline.tables.reading.cells import Column, Text, as_text, refuse
-from shockline.tables.reading.counted import spell_out
-from shockline.tables.reading.days import read_labels
-from shockline.tables.reading.labels import STAMP
+from shockline.tables.reading.dates.ambiguities import read_labels
+from shockline.tables.reading.dates.numeric import spell_out
+from shockline.tables.reading.dates.spellings import STAMP
 
 _ISO_MOMENT = r"[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?"
 _NO_OFFSET = np.timedelta64("NaT", "us")
@@ -37,6 +37,7 @@ class Dates:
 
 
 def read_dates(column: Column, options: ReadOptions) -> Dates:
+    """The date in every cell. Raises InputError for the first that has none beyond doubt."""
     if column.dtype.kind == "M":
         return _typed_dates(column)
     text = as_text(column)

@@ -1,22 +1,15 @@
-"""Formats that name and type their own columns: DataFrames, Parquet and Stata."""
+"""DataFrames, which every format that names and types its own columns is read through."""
 
-import io
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
-from shockline.errors import InputError
-from shockline.tables.options import ReadLimits
 from shockline.tables.reading.cells import (
     Column,
     Sheet,
     named_sheet,
     plain_cell,
-    quoted,
     refuse,
     trimmed,
     unreadable,
@@ -73,44 +66,3 @@ def _plain(column: Column) -> Column:
     cells = pd.Series([plain_cell(value) for value in values], index=column.index, dtype=object)
     "".join(cell for cell in cells if isinstance(cell, str)).encode()  # Halves of characters fail.
     return cells
-
-
-def read_parquet(content: bytes, limits: ReadLimits) -> Sheet:
-    with unreadable("Parquet file"):
-        file = pq.ParquetFile(pa.BufferReader(content))
-        groups = [file.metadata.row_group(i) for i in range(file.num_row_groups)]
-        limits.check_shape(sum(group.num_rows for group in groups), file.metadata.num_columns)
-        limits.check_size(sum(group.total_byte_size for group in groups))
-        for field in file.schema_arrow:
-            if pa.types.is_nested(field.type):
-                raise InputError(
-                    f"Column {quoted(field.name)} holds lists or records. Flatten or drop it.",
-                    code="nested_value",
-                )
-        # A long string is stored once however often it repeats, so measure before expanding.
-        names = file.schema_arrow.names
-        table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=names).read()
-        limits.check_size(sum(_expanded_bytes(c) for column in table for c in column.chunks))
-        return frame_sheet(table.to_pandas(date_as_object=False))
-
-
-def _expanded_bytes(chunk: pa.Array) -> int:
-    if not pa.types.is_dictionary(chunk.type):
-        return int(chunk.nbytes)
-    return int(pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0)
-
-
-def read_stata(content: bytes, limits: ReadLimits) -> Sheet:
-    """Labelled values stay numbers, and `%td`, `%tm` and the other date formats become dates."""
-    with (
-        unreadable("Stata file"),
-        pd.read_stata(io.BytesIO(content), convert_categoricals=False, iterator=True) as reader,
-    ):
-        labels = reader.variable_labels()
-        limits.check_shape(0, len(labels))
-        frame: pd.DataFrame = reader.read()  # type: ignore[attr-defined]
-    limits.check_shape(*frame.shape)
-    texts = frame.select_dtypes(["str", "object"])
-    limits.check_size(int(texts.memory_usage(deep=True).sum()))
-    labels = {name: label for name, label in labels.items() if label}
-    return replace(frame_sheet(frame), metadata={"labels": labels} if labels else {})

@@ -10,28 +10,34 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from shockline.tables.options import ReadLimits
 from shockline.tables.reading.cells import Grid, plain_cell, unreadable
-from shockline.tables.reading.survey import Survey
+from shockline.tables.reading.files.xlsx_size import XlsxSize
 
 
 class Workbook(Protocol):
+    """The `names` of all worksheets, and those that are `hidden`."""
+
     names: list[str]
     hidden: set[str]
 
-    def grid(self, name: str) -> Grid: ...
+    def grid(self, name: str) -> Grid:
+        """The cells of one sheet."""
 
 
 class Xlsx:
+    """A workbook of Excel 2007 or later."""
+
     def __init__(self, content: bytes, archive: zipfile.ZipFile, limits: ReadLimits) -> None:
         with unreadable("workbook"):
-            self._survey = Survey(archive, limits)
+            self._size = XlsxSize(archive, limits)
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self.names = [sheet.name for sheet in sheets]
         self.hidden = {sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible}
 
     def grid(self, name: str) -> Grid:
+        """The cells of one sheet, once it is known to be within the limits."""
         with unreadable("workbook"):
-            errors = self._survey.check_sheet(name)
+            errors = self._size.check_sheet(name)
             sheet = self._book.get_sheet_by_name(name)
             top, left = sheet.start or (0, 0)
             rows = sheet.to_python()
@@ -42,6 +48,8 @@ class Xlsx:
 
 
 class Xls:
+    """A workbook of Excel 2003 or earlier."""
+
     def __init__(self, content: bytes, limits: ReadLimits) -> None:
         import xlrd  # type: ignore[import-untyped, import-not-found, unused-ignore]
 
@@ -55,11 +63,12 @@ class Xls:
         self.hidden: set[str] = set()
 
     def grid(self, name: str) -> Grid:
+        """The cells of one sheet, once it is known to be within the limits."""
         with unreadable("workbook"):
             sheet = self._book.sheet_by_name(name)
             self._limits.check_shape(sheet.nrows, sheet.ncols, with_titles=True)
             self._cells += sheet.nrows * sheet.ncols
-            self._limits.check_size(self._cells * Survey.BYTES_PER_CELL)
+            self._limits.check_size(self._cells * XlsxSize.BYTES_PER_CELL)
             rows = ([*self._values(row)] for row in sheet.get_rows())
             return _grid(enumerate(rows, 1))
 

@@ -64,10 +64,12 @@ class _Written:
 
 
 def looks_like_number(text: str) -> bool:
+    """Whether a cell could be a number in some spelling, with or without a unit."""
     return len(text) < 60 and _ANY_NUMBER.fullmatch(text) is not None
 
 
 def read_values(sheet: Sheet, options: ReadOptions) -> Values:
+    """Each column as numbers if it mostly holds them, and otherwise as text."""
     names = list(sheet.cells.columns)
     forced = {find_name(name, names, "column", "text_columns") for name in options.text_columns}
     columns: dict[str, Column] = {}

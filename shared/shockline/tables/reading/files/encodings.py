@@ -37,6 +37,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, tuple[Notice, ...
 
 
 def is_binary(content: bytes) -> bool:
+    """Whether the file starts with too many control characters to be text."""
     head = content[:1024]
     controls = len(re.findall(rb"[\x00-\x08\x0e-\x19]", head))
     return _marked_encoding(content) is None and controls > len(head) / 20

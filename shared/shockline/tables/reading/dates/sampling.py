@@ -1,8 +1,8 @@
 """What a column seems to hold, judged from a few of its cells."""
 
 from shockline.tables.reading.cells import Column, as_text
-from shockline.tables.reading.labels import is_written_date, looks_like_date
-from shockline.tables.reading.numbers import MISSING_MARKS
+from shockline.tables.reading.dates.spellings import is_written_date, looks_like_date
+from shockline.tables.reading.values.numbers import MISSING_MARKS
 
 _CELLS = 30
 
@@ -14,6 +14,7 @@ def sample(column: Column) -> list[str]:
 
 
 def holds_written_dates(column: Column) -> bool:
+    """Whether most cells are dates that could not be numbers."""
     if column.dtype.kind in "Mf":
         return column.dtype.kind == "M"
     cells = sample(column)
@@ -21,5 +22,6 @@ def holds_written_dates(column: Column) -> bool:
 
 
 def could_hold_dates(column: Column) -> bool:
+    """Whether most cells could be dates, as years and serial days could."""
     cells = sample(column)
     return bool(cells) and 2 * sum(map(looks_like_date, cells)) >= len(cells)

@@ -8,9 +8,9 @@ import pandas as pd
 from shockline.errors import InputError
 from shockline.tables.options import ReadOptions
 from shockline.tables.reading.cells import Grid, as_text, folded
-from shockline.tables.reading.labels import is_written_date, looks_like_date
-from shockline.tables.reading.numbers import looks_like_number
-from shockline.tables.reading.roles import names_dates
+from shockline.tables.reading.dates.column_names import names_dates
+from shockline.tables.reading.dates.spellings import is_written_date, looks_like_date
+from shockline.tables.reading.values.numbers import looks_like_number
 
 Rows = list[list[str]]
 
@@ -33,12 +33,14 @@ class Header:
 
 
 def spelled_rows(cells: pd.DataFrame) -> Rows:
+    """A few rows as lists of text."""
     flat = as_text(pd.Series(cells.to_numpy(dtype=object).ravel(), dtype=object))
     rows: Rows = flat.to_numpy(dtype=object).reshape(cells.shape).tolist()
     return rows
 
 
 def holds_table(grid: Grid, options: ReadOptions) -> bool:
+    """Whether the grid has names above dated rows."""
     try:
         find_header(grid, options)
     except InputError:
@@ -47,6 +49,7 @@ def holds_table(grid: Grid, options: ReadOptions) -> bool:
 
 
 def is_units_row(row: list[str], anchor: int) -> bool:
+    """Whether a row is labelled as units, or mostly holds such as % or 2015=100."""
     if any(folded(label) in ("unit", "units") for label in (row[0], row[anchor])):
         return True
     filled = [cell for position, cell in enumerate(row) if cell and position != anchor]
@@ -54,6 +57,7 @@ def is_units_row(row: list[str], anchor: int) -> bool:
 
 
 def find_header(grid: Grid, options: ReadOptions) -> Header:
+    """Where the names and the dates are. Raises InputError if either is lacking."""
     if grid.cells.empty:
         raise InputError("The file is empty.", code="empty_file")
     skipped = 0

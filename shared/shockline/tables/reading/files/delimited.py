@@ -18,7 +18,7 @@ from shockline.errors import InputError, TooLargeError
 from shockline.tables.export import unguarded
 from shockline.tables.options import Delimiter, ReadLimits
 from shockline.tables.reading.cells import Grid, trimmed
-from shockline.tables.reading.labels import looks_like_date
+from shockline.tables.reading.dates.spellings import looks_like_date
 
 # On a tie the earlier one wins: commas also occur inside numbers.
 _CHARACTERS: dict[Delimiter, str] = {
@@ -34,6 +34,7 @@ _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 150, 2**18
 
 
 def split_text(text: str, delimiter: Delimiter | None, limits: ReadLimits) -> Grid:
+    """The cells of a text, separated by `delimiter` or by the likeliest one."""
     limits.check_shape(text.count("\n") or text.count("\r"), 1, with_titles=True)
     if hint := re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE):
         hinted = {character: name for name, character in _CHARACTERS.items()}

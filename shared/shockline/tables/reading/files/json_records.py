@@ -10,13 +10,14 @@ import pandas as pd
 from shockline.errors import InputError, TooLargeError
 from shockline.tables.options import ReadLimits
 from shockline.tables.reading.cells import Sheet, quoted, unreadable
-from shockline.tables.reading.typed import frame_sheet
+from shockline.tables.reading.files.frames import frame_sheet
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _SPACE = re.compile(r"\s*")
 
 
 def read_json(text: str, limits: ReadLimits) -> Sheet:
+    """The records of a JSON text, as named columns."""
     _check_structure(text, limits)
     documents = _documents(text)
     with unreadable("JSON"):

@@ -22,6 +22,7 @@ _LARGEST_LEVEL = 110
 
 
 def check_values(table: Table) -> tuple[Notice, ...]:
+    """Warn about codes for missing values, basis points and copied events."""
     numbers = {
         str(name): column.dropna().to_numpy()
         for name, column in table.frame.select_dtypes(float).items()

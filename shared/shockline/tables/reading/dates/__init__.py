@@ -1,0 +1,1 @@
+"""Which columns date the rows, what their cells mean, and the frequency that they show."""

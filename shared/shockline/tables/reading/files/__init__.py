@@ -1,0 +1,1 @@
+"""Bytes to cells: archives, encodings, delimiters, workbooks and statistical formats."""

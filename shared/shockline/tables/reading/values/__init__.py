@@ -1,0 +1,1 @@
+"""Cells to numbers and text, and doubts about what they mean."""
