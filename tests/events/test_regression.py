@@ -5,7 +5,13 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.stattools import acf, pacf
 
 from shockline.methods.instruments.autoregression import autocorrelation, remove_own_lags
-from shockline.methods.linear.least_squares import independent_columns, regress, t_test
+from shockline.methods.linear.least_squares import (
+    independent_columns,
+    least_squares,
+    regress,
+    t_test,
+)
+from shockline.methods.linear.weak_instruments import instrument_strength
 
 PEER_OPTIONS = {
     "classical": {},
@@ -87,3 +93,32 @@ def test_own_lags_are_removed_only_in_announced_rows():
     np.testing.assert_allclose(cleaned.values[rows], peer.resid)
     assert not cleaned.values[~announced].any()
     assert cleaned.approximate.tolist() == [*announced[:2], *[False] * 198]
+
+
+def test_newey_west_weighs_pairs_by_their_distance_in_time():
+    rng = np.random.default_rng(7)
+    periods = np.sort(rng.choice(300, 150, replace=False))
+    x, y = rng.standard_normal((2, 150)).cumsum(axis=1)
+    design = np.c_[x, np.ones(150)]
+    scores = np.linalg.pinv(design).T * sm.OLS(y, design).fit().resid[:, None]
+    bartlett = np.maximum(1 - abs(periods[:, None] - periods) / 5, 0)
+    found = regress(y, x[:, None], "newey_west", periods=periods).covariance
+    np.testing.assert_allclose(found, scores.T @ bartlett @ scores * 150 / 148)
+
+
+def test_several_outcomes_are_fitted_at_once_and_collinear_regressors_refused():
+    x, y = np.random.default_rng(8).standard_normal((2, 40, 3))
+    fit = least_squares(y, x * [1e-8, 1, 1e8])
+    np.testing.assert_allclose(fit.coefficients.T * [1e-8, 1, 1e8], np.linalg.lstsq(x, y)[0].T)
+    np.testing.assert_allclose(fit.projector.T @ y, fit.coefficients)
+    with pytest.raises(np.linalg.LinAlgError):
+        least_squares(y, np.c_[x, np.zeros(40)])
+
+
+def test_the_first_stage_agrees_with_statsmodels():
+    z, noise = np.random.default_rng(9).standard_normal((2, 80))
+    x = 0.4 * z + noise * abs(z)
+    found, peer = instrument_strength(x - x.mean(), z - z.mean()), sm.OLS(x, sm.add_constant(z))
+    assert found.f == pytest.approx(peer.fit().fvalue)
+    assert found.robust_f == pytest.approx(peer.fit(cov_type="HC1").fvalue)
+    assert found.r_squared == pytest.approx(peer.fit().rsquared)

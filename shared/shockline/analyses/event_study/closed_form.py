@@ -9,9 +9,7 @@ from shockline.analyses.event_study.windows import FEWEST_WINDOWS, LATENT, Windo
 from shockline.methods.common import Floats
 from shockline.methods.events.moments import Estimate, reconcile, two_step_loading
 from shockline.methods.linear.least_squares import independent_columns, regress
-
-# The heteroskedasticity estimator is an instrumental-variable ratio, so the usual rule applies.
-_WEAK_F = 10
+from shockline.methods.linear.weak_instruments import WEAK_F
 
 _TOO_FEW = (
     "too_few_windows",
@@ -28,9 +26,10 @@ _NO_LATENT_NEWS = (
     "After the surprises, event windows vary no more than control windows for {}. There is no "
     "sign of latent news, and the two-step loading has no value there.",
 )
+# The heteroskedasticity estimator is an instrumental-variable ratio, so the usual rule applies.
 _WEAK = (
     "weak_headline",
-    f"The headline surprise has a robust F below {_WEAK_F} for {{}}. The heteroskedasticity "
+    f"The headline surprise has a robust F below {WEAK_F:.0f} for {{}}. The heteroskedasticity "
     "estimator divides by that effect, so it and its standard error are unreliable there.",
 )
 
@@ -63,7 +62,7 @@ def report_heteroskedasticity(windows: Windows, report: Report) -> None:
         report.coefficient(keys, found.heteroskedasticity, len(y))
         if np.mean(y**2) <= np.mean(control**2):
             report.warn(*_NOT_LARGER, kind.name, response)
-        elif found.ols.value**2 <= _WEAK_F * found.ols.std_error**2:
+        elif found.ols.value**2 <= WEAK_F * found.ols.std_error**2:
             report.warn(*_WEAK, kind.name, response)
         report.reconciliation.append(
             {

@@ -44,7 +44,7 @@ def remove_own_lags(
     history, complete = lagged(values, lags), complete_history(values, announced, lags)
     varying = np.flatnonzero(independent_columns(history[complete]))
     history = history[:, varying]
-    fit = regress(values[complete], history[complete], covariance)
+    fit = regress(values[complete], history[complete], covariance, periods=np.flatnonzero(complete))
     expected = np.nan_to_num(history) @ fit.coefficients[:-1] + fit.coefficients[-1]
     approximate = announced & ~complete & ~np.isnan(values)
     return Innovations(values - expected * announced, approximate, varying + 1, fit)

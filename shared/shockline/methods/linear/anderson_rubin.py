@@ -1,4 +1,4 @@
-"""Confidence sets for a ratio whose denominator may be near zero."""
+"""Confidence sets for a ratio whose denominator may be near zero (Anderson and Rubin, 1949)."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Newey-West sums over rows that keep their place in time.
+"""Newey and West's (1987) sums, over rows that keep their place in time.
 
 A period that is not in the regression has a score of zero, so its neighbours stay as far apart
 as their dates are.
@@ -6,7 +6,7 @@ as their dates are.
 
 import numpy as np
 
-from shockline.methods.common import Floats, Mask
+from shockline.methods.common import Floats, Ints, Mask
 
 
 def bartlett_factor(scores: Floats, bandwidth: int) -> Floats:
@@ -22,6 +22,23 @@ def bartlett_factor(scores: Floats, bandwidth: int) -> Floats:
     running[width:] -= running[:-width]
     running /= np.sqrt(width)
     return running
+
+
+def newey_west_sum(scores: Floats, bandwidth: int, periods: Ints | None = None) -> Floats:
+    """The sum (K, K) of `bartlett_factor`, for `scores` (n, K) in the rising `periods` (n,)."""
+    if bandwidth == 0:
+        return scores.T @ scores
+    if periods is not None:
+        in_time = np.zeros((periods[-1] - periods[0] + 1, scores.shape[1]))
+        in_time[periods - periods[0]] = scores
+        scores = in_time
+    factor = bartlett_factor(scores, bandwidth)
+    return factor.T @ factor
+
+
+def newey_west_lags(rows: int) -> int:
+    """Newey and West's (1994) rule of thumb for n rows: 4 (n / 100)^(2/9), rounded down."""
+    return int(4 * (rows / 100) ** (2 / 9))
 
 
 def column_products(left: Floats, right: Floats) -> Floats:

@@ -1,17 +1,60 @@
-"""Least squares with robust covariances, and the F test of a block of slopes."""
+"""Least squares, robust covariances, and the F test of a block of slopes.
+
+In y = X b + e, with n rows and k columns, b = P'y for the projector P = X (X'X)⁻¹. Row t adds
+g_t = P_t e_t to the error of b, and each robust covariance is a sum of products of these scores:
+
+    hc1         n / (n - k) Σ g_t g_t'          MacKinnon and White (1985)
+    hc3         Σ g_t g_t' / (1 - h_t)²         the same, with h_t the leverage of row t
+    newey_west  hc1 plus weighted cross terms   Newey and West (1987); see `hac`
+"""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from scipy import linalg, special
 
-from shockline.methods.common import Floats, Mask
+from shockline.methods.common import Floats, Ints, Mask
+from shockline.methods.linear.hac import newey_west_lags, newey_west_sum
 
 Covariance = Literal["classical", "hc1", "hc3", "newey_west"]
 
 # A column, a residual or an eigenvalue this small, relative to its scale, is rounding error.
 _NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True)
+class Projection:
+    """`coefficients` (k, ...) and `residuals` (n, ...) of one or more outcomes on X (n, k).
+
+    X = Q R, with the orthonormal `basis` Q (n, k) and the upper `triangle` R (k, k).
+    """
+
+    coefficients: Floats
+    residuals: Floats
+    basis: Floats
+    triangle: Floats
+
+    @cached_property
+    def projector(self) -> Floats:
+        """X (X'X)⁻¹ = Q R⁻ᵀ (n, k), whose product with an outcome is its coefficients."""
+        return np.asarray(self.basis @ linalg.lapack.dtrtri(self.triangle)[0].T)
+
+
+def least_squares(outcomes: Floats, design: Floats) -> Projection:
+    """Regress `outcomes` (n,) or (n, m) on `design` (n, k), which holds any intercept.
+
+    By QR, whose accuracy does not depend on the units of the columns. Raises `LinAlgError` if
+    they are collinear.
+    """
+    basis, triangle = np.linalg.qr(design)
+    lengths = np.linalg.norm(triangle, axis=0)
+    if len(design) < len(lengths) or (np.abs(triangle.diagonal()) <= 1e-14 * lengths).any():
+        raise np.linalg.LinAlgError("the regressors are collinear")
+    explained = basis.T @ outcomes
+    coefficients = np.asarray(linalg.solve_triangular(triangle, explained, check_finite=False))
+    return Projection(coefficients, outcomes - basis @ explained, basis, triangle)
 
 
 @dataclass(frozen=True)
@@ -39,10 +82,12 @@ class Regression:
 
     @property
     def degrees_of_freedom(self) -> int:
+        """n - k."""
         return len(self.residuals) - len(self.coefficients)
 
     @property
     def std_errors(self) -> Floats:
+        """Of the coefficients (k,), by the chosen covariance."""
         return np.sqrt(np.diag(self.covariance))
 
     def f_test(self, leading: int, *, classical: bool = False) -> FTest:
@@ -60,16 +105,21 @@ class Regression:
 
 
 def regress(
-    outcome: Floats, regressors: Floats, covariance: Covariance = "hc1", *, intercept: bool = True
+    outcome: Floats,
+    regressors: Floats,
+    covariance: Covariance = "hc1",
+    *,
+    intercept: bool = True,
+    periods: Ints | None = None,
 ) -> Regression:
-    """Regress `outcome` (n,) on independent `regressors` (n, k). An exact fit has NaN errors."""
+    """Regress `outcome` (n,) on independent `regressors` (n, k). An exact fit has NaN errors.
+
+    `periods` (n,) numbers the rows in time, for Newey-West. By default they are consecutive.
+    """
     design = np.column_stack([regressors, np.ones(len(outcome))]) if intercept else regressors
     rows, columns = design.shape
-    basis, triangle = np.linalg.qr(design)
-    weights = linalg.solve_triangular(triangle, basis.T).T
-    coefficients = outcome @ weights
-    fitted = design @ coefficients
-    residuals = outcome - fitted
+    fit = least_squares(outcome, design)
+    residuals, weights = fit.residuals, fit.projector
 
     unexplained = float(residuals @ residuals)
     total = float(np.sum((outcome - outcome.mean() * intercept) ** 2))
@@ -83,25 +133,14 @@ def regress(
     elif covariance == "classical":
         chosen = classical
     elif covariance == "hc3":
-        room = np.maximum(1 - np.sum(basis**2, axis=1), _NEGLIGIBLE**0.5)
-        chosen = _long_run_sum(weights * (residuals / room)[:, None], 0)
+        room = np.maximum(1 - np.sum(fit.basis**2, axis=1), _NEGLIGIBLE**0.5)
+        chosen = newey_west_sum(weights * (residuals / room)[:, None], 0)
     else:
         lags = newey_west_lags(rows) if covariance == "newey_west" else 0
-        chosen = _long_run_sum(weights * residuals[:, None], lags) * rows / (rows - columns)
-    return Regression(coefficients, chosen, classical, fitted, residuals, r_squared, adjusted)
-
-
-def newey_west_lags(rows: int) -> int:
-    """Newey and West's rule of thumb, 4 (n / 100)^(2/9) rounded down."""
-    return int(4 * (rows / 100) ** (2 / 9))
-
-
-def _long_run_sum(scores: Floats, lags: int) -> Floats:
-    total = scores.T @ scores
-    for lag in range(1, lags + 1):
-        cross = scores[lag:].T @ scores[:-lag]
-        total += (1 - lag / (lags + 1)) * (cross + cross.T)
-    return total
+        chosen = newey_west_sum(weights * residuals[:, None], lags, periods)
+        chosen *= rows / (rows - columns)
+    fitted = design @ fit.coefficients
+    return Regression(fit.coefficients, chosen, classical, fitted, residuals, r_squared, adjusted)
 
 
 def independent_columns(regressors: Floats, *, intercept: bool = True) -> Mask:
