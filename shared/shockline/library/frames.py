@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias, TypedDict
 
+import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
@@ -13,10 +14,14 @@ from shockline.errors import InputError
 from shockline.library.documents import FilePath, file_content
 from shockline.resources import Message
 from shockline.specs.validation import as_input_error
-from shockline.tables.options import DecimalMark, Delimiter, ReadOptions
+from shockline.tables.options import DecimalMark, Delimiter, ReadLimits, ReadOptions
 from shockline.tables.periods import PERIOD_CODES, PERIODS_PER_YEAR, Frequency, format_dates
-from shockline.tables.reading.cells import as_text
+from shockline.tables.read import read_table
+from shockline.tables.reading.assemble import assemble
+from shockline.tables.reading.cells import Sheet, as_text
 from shockline.tables.reading.files.frames import frame_sheet
+from shockline.tables.reading.regular_frame import regular_table
+from shockline.tables.table import Table
 
 Data: TypeAlias = "pd.DataFrame | pd.Series[Any] | FilePath | bytes"
 
@@ -48,12 +53,38 @@ class Options(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class File:
-    """Data as it is uploaded. In-process runs read the same bytes, so both see the same table."""
+    """A file's bytes or a DataFrame. A server and this process see the same table."""
 
-    content: bytes
+    data: bytes | pd.DataFrame
     options: ReadOptions
     simulated: bool = False
     warnings: tuple[Message, ...] = ()
+
+    @property
+    def content(self) -> bytes:
+        """The bytes to upload."""
+        return (
+            self.data
+            if isinstance(self.data, bytes)
+            else _plain_cells(self.data).to_parquet(index=False)
+        )
+
+    def table(self) -> Table:
+        """What an upload of `content` would store."""
+        if isinstance(self.data, bytes):
+            return read_table(self.data, self.options)
+        limits = ReadLimits()
+        if not self.options.model_fields_set and (table := regular_table(self.data)):
+            limits.check_shape(*self.data.shape)
+            return table
+        return assemble(Sheet(_plain_cells(self.data)), self.options, limits)
+
+
+def _plain_cells(frame: pd.DataFrame) -> pd.DataFrame:
+    cells = frame_sheet(frame).cells
+    for name in cells.columns[cells.dtypes == np.dtype(object)]:
+        cells[name] = as_text(cells[name])
+    return cells
 
 
 def as_file(data: Data, options: Mapping[str, Any]) -> File:
@@ -66,13 +97,10 @@ def as_file(data: Data, options: Mapping[str, Any]) -> File:
     frame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
     if frame.empty:
         raise InputError("The DataFrame is empty.", code="no_rows")
-    cells = frame_sheet(frame).cells
-    mixed = {name: as_text(cells[name]) for name in cells if cells[name].dtype == object}
-    cells = pd.DataFrame({name: mixed.get(name, cells[name]) for name in cells})
     if data.attrs.get("timezone") and getattr(frame.index, "tz", None) is None:
         options = {"timezone": data.attrs["timezone"], **options}
     return File(
-        cells.to_parquet(index=False),
+        frame,
         _checked(options),
         bool(data.attrs.get("simulated")),
         (_CODES_LOST,) if data.attrs.get("transform_codes") else (),

@@ -72,7 +72,15 @@ def on_clock(dates: pd.DatetimeIndex, zone: str | None, other: str | None) -> pd
 
 def period_starts(dates: pd.DatetimeIndex, frequency: Frequency) -> pd.DatetimeIndex:
     """The first instant of the period that each date falls in."""
-    return dates.to_period(PERIOD_CODES[frequency]).to_timestamp().as_unit("us").rename("date")
+    moments = dates.to_numpy()
+    if frequency in PERIODS_PER_YEAR:
+        starts = moments.astype("datetime64[M]")
+        starts -= starts.view(np.int64) % (12 // PERIODS_PER_YEAR[frequency])
+    else:
+        starts = moments.astype("datetime64[D]")
+        if frequency == "weekly":
+            starts -= (starts.view(np.int64) + 3) % 7  # NumPy counts from a Thursday.
+    return pd.DatetimeIndex(starts.astype("datetime64[us]"), name="date")
 
 
 def calendar(first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency) -> pd.DatetimeIndex:

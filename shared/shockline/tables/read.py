@@ -7,8 +7,11 @@ from shockline.tables.reading.assemble import assemble
 from shockline.tables.reading.files.formats import list_sheets
 from shockline.tables.reading.files.frames import frame_sheet
 from shockline.tables.reading.layout.joining import join_tables
+from shockline.tables.reading.regular_frame import regular_table
 from shockline.tables.reading.sheets import read_sheets
 from shockline.tables.table import Table
+
+_NO_OPTIONS, _LIMITS = ReadOptions(), ReadLimits()
 
 
 def read_table(
@@ -25,7 +28,10 @@ def read_table(
 
 def table_from_frame(frame: pd.DataFrame, options: ReadOptions | None = None) -> Table:
     """Read a frame that is dated by a DatetimeIndex, a PeriodIndex or columns, as a file is."""
-    return assemble(frame_sheet(frame), options or ReadOptions(), ReadLimits())
+    if options in (None, _NO_OPTIONS) and (table := regular_table(frame)):
+        _LIMITS.check_shape(*frame.shape)
+        return table
+    return assemble(frame_sheet(frame), options or _NO_OPTIONS, _LIMITS)
 
 
 def sheet_names(content: bytes, limits: ReadLimits | None = None) -> list[str]:

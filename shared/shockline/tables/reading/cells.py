@@ -54,23 +54,23 @@ def named_sheet(names: Iterable[str], cells: pd.DataFrame) -> Sheet:
     """Name the columns, leaving out those with neither name nor content, and exact copies."""
     kept: dict[str, int] = {}
     unnamed = set()
-    for position, written in enumerate(trimmed(pd.Series(list(names), dtype="str"))):
-        name, column = " ".join(written.split()), cells.iloc[:, position]
+    for position, written in enumerate(map(trimmed_cell, names)):
+        name = " ".join(written.split())
         if not name or re.fullmatch(r"Unnamed: \d+", name):
-            if (as_text(column) == "").all():
+            if (as_text(cells.iloc[:, position]) == "").all():
                 continue
             name = f"column_{position + 1}"
             unnamed.add(name)
-        if name in kept and not column.equals(cells.iloc[:, kept[name]]):
+        if name in kept and not cells.iloc[:, position].equals(cells.iloc[:, kept[name]]):
             raise InputError(
                 f"Columns {kept[name] + 1} and {position + 1} are both named {quoted(name)}. "
                 "Rename one of them.",
                 code="repeated_column",
             )
         kept.setdefault(name, position)
-    return Sheet(
-        cells.iloc[:, list(kept.values())].set_axis(list(kept), axis=1), frozenset(unnamed)
-    )
+    if len(kept) < cells.shape[1]:
+        cells = cells.iloc[:, list(kept.values())]
+    return Sheet(cells.set_axis(list(kept), axis=1), frozenset(unnamed))
 
 
 def plain_cell(value: object) -> float | str:
@@ -112,6 +112,13 @@ def trimmed(text: Text) -> Text:
             .str.normalize("NFC")
         )
     return text.str.strip()
+
+
+def trimmed_cell(text: str) -> str:
+    """`trimmed` for one cell."""
+    if text.isascii() and text.isprintable():
+        return text.strip()
+    return trimmed(pd.Series([text], dtype="str")).iloc[0]
 
 
 def folded(name: str) -> str:

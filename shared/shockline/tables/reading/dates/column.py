@@ -55,6 +55,12 @@ def _iso_dates(text: Text) -> Dates | None:
     """The quick way, for the usual spelling of large files."""
     if text.str.fullmatch(_ISO_MOMENT).all():
         return Dates(text, _cast(text))
+    if text.str.fullmatch(r"[12]\d{3}-(0[1-9]|1[0-2])").all():
+        return Dates(text, _cast(text + "-01"), "monthly")
+    if text.str.fullmatch(r"[12]\d{3}-?Q[1-4]").all():
+        months = [12 * (int(cell[:4]) - 1970) + 3 * int(cell[-1]) - 3 for cell in text.tolist()]
+        starts = np.array(months, "datetime64[M]").astype("datetime64[us]")
+        return Dates(text, pd.DatetimeIndex(starts), "quarterly")
     if not text.str.fullmatch(rf"{_ISO_MOMENT}(Z|[+-](0\d|1[0-4]):\d\d)").all():
         return None
     clock = _cast(text.str[:-6].mask(text.str.endswith("Z"), text.str[:-1]))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from shockline.tables.options import ReadOptions
 from shockline.tables.reading.cells import folded
@@ -38,6 +39,14 @@ def names_dates(name: str, options: ReadOptions) -> bool:
         if key in map(folded, wanted):
             return True
     return key in DATES or key in PARTS["year"] or mentions_date(name)
+
+
+@lru_cache(maxsize=4096)
+def has_part_in_date(name: str) -> bool:
+    """Whether a column of this name might date the rows, or give a part of their date or time."""
+    key = folded(name)
+    is_part = any(key in names for names in PARTS.values())
+    return is_part or key in DATES or mentions_date(name) or names_clock(name)
 
 
 def mentions_date(name: str) -> bool:

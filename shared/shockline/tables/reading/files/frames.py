@@ -15,7 +15,12 @@ from shockline.tables.reading.cells import (
     unreadable,
 )
 
-_PERIOD_LABELS = {"period[Y-DEC]": "%Y", "period[Q-DEC]": "%YQ%q", "period[M]": "%Y-%m"}
+# The periods in a year, and the label of a year and of a period's number within it.
+_PERIOD_LABELS = {
+    "period[Y-DEC]": (1, "{}"),
+    "period[Q-DEC]": (4, "{}Q{}"),
+    "period[M]": (12, "{}-{:02}"),
+}
 
 
 def frame_sheet(frame: pd.DataFrame) -> Sheet:
@@ -26,15 +31,27 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
     is_dated = bool(levels) and isinstance(levels[0], pd.DatetimeIndex | pd.PeriodIndex)
     if is_dated and (not names[0] or names[0] in names[1:]):
         names[0] = "" if "date" in names[1:] else "date"
-    columns = [pd.Series(level) for level in levels] + [column for _, column in frame.items()]
     rows = pd.RangeIndex(1, len(frame) + 1)
     with unreadable("table"):
-        cells = {
-            position: _plain(column.set_axis(rows).rename(name))
-            for position, (name, column) in enumerate(zip(names, columns, strict=True))
-        }
-        sheet = named_sheet(names, pd.DataFrame(cells, index=rows))
+        columns = [
+            _plain(pd.Series(level.array, rows, name=n))
+            for level, n in zip(levels, names, strict=False)
+        ]
+        if _holds_plain_numbers(frame):
+            columns.append(pd.DataFrame(frame.to_numpy(dtype=float), rows))  # type: ignore[arg-type]
+        else:
+            own = zip(frame.items(), names[len(levels) :], strict=True)
+            columns += [_plain(pd.Series(c.array, rows, c.dtype, name)) for (_, c), name in own]
+        cells = (
+            pd.concat(columns, axis=1, ignore_index=True) if columns else pd.DataFrame(index=rows)
+        )
+        sheet = named_sheet(names, cells)
     return replace(sheet, dated_by=sheet.cells.columns[0]) if is_dated and len(frame) else sheet
+
+
+def _holds_plain_numbers(frame: pd.DataFrame) -> bool:
+    """Such columns are converted as one block, which is most of the time saved on a frame."""
+    return all(isinstance(kind, np.dtype) and kind.kind in "biuf" for kind in frame.dtypes)
 
 
 def _counts_rows(level: "pd.Index[int]") -> bool:
@@ -52,10 +69,12 @@ def _plain(column: Column) -> Column:
         dense = column.cat.categories.array.take(column.cat.codes.to_numpy(), allow_fill=True)
         column = pd.Series(dense, index=column.index, name=column.name)
     if isinstance(column.dtype, pd.PeriodDtype):
-        label = _PERIOD_LABELS.get(column.dtype.name)
-        column = column.dt.strftime(label) if label else column.dt.start_time
+        if label := _PERIOD_LABELS.get(column.dtype.name):
+            return _period_labels(column, label)
+        column = column.dt.start_time
     if column.dtype.kind == "M":
-        return pd.Series(pd.DatetimeIndex(column), index=column.index)
+        is_arrow = isinstance(column.dtype, pd.ArrowDtype)
+        return pd.Series(pd.DatetimeIndex(column), index=column.index) if is_arrow else column
     if column.dtype.kind in "biuf":
         return pd.Series(column.to_numpy(dtype=float, na_value=np.nan), index=column.index)
     if pd.api.types.is_string_dtype(column):
@@ -66,3 +85,11 @@ def _plain(column: Column) -> Column:
     cells = pd.Series([plain_cell(value) for value in values], index=column.index, dtype=object)
     "".join(cell for cell in cells if isinstance(cell, str)).encode()  # Halves of characters fail.
     return cells
+
+
+def _period_labels(column: Column, label: tuple[int, str]) -> Column:
+    per_year, spelling = label
+    years, numbers = np.divmod(pd.PeriodIndex(column).asi8, per_year)
+    parts = zip(years.tolist(), numbers.tolist(), column.isna().tolist(), strict=True)
+    cells = ["" if absent else spelling.format(1970 + year, n + 1) for year, n, absent in parts]
+    return pd.Series(cells, column.index, "str")

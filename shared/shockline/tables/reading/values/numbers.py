@@ -72,6 +72,11 @@ def read_values(sheet: Sheet, options: ReadOptions) -> Values:
     """Each column as numbers if it mostly holds them, and otherwise as text."""
     names = list(sheet.cells.columns)
     forced = {find_name(name, names, "column", "text_columns") for name in options.text_columns}
+    if not forced and all(kind == np.float64 for kind in sheet.cells.dtypes):
+        block = sheet.cells.to_numpy()
+        if not np.isinf(block).any():
+            block = np.where(np.isin(block, _missing_codes(options)), np.nan, block)
+            return Values(pd.DataFrame(block, sheet.cells.index, sheet.cells.columns), {}, ())
     columns: dict[str, Column] = {}
     numeric: dict[str, _Written] = {}
     warnings: list[Notice] = []

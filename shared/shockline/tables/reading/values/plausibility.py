@@ -10,7 +10,7 @@ from shockline.tables.reading.cells import listed, quoted
 from shockline.tables.table import Table
 
 _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)
-_MISSING_CODES = np.array([*_NINES, *(-code for code in _NINES), -888, -8888, -777, -7777])
+_MISSING_CODES = {*_NINES, *(-code for code in _NINES), -888, -8888, -777, -7777}
 _RATE = re.compile(
     r"(^|[^a-z])(ois|ff\d?|ffr|fedfunds|ed\d|mp\d|ust|tips|tfut|d?gs\d+|sofr|sonia|eonia|euribor|"
     r"libor|bund|gilt|yields?|spread|rates?|(de|fr|it|es|us|uk)\d+[my])([^a-z]|$)"
@@ -23,10 +23,10 @@ _LARGEST_LEVEL = 110
 
 def check_values(table: Table) -> tuple[Notice, ...]:
     """Warn about codes for missing values, basis points and copied events."""
-    numbers = {
-        str(name): column.dropna().to_numpy()
-        for name, column in table.frame.select_dtypes(float).items()
-    }
+    is_number = [kind == np.float64 for kind in table.frame.dtypes]
+    frame = table.frame if all(is_number) else table.frame.loc[:, is_number]
+    columns = zip(frame.columns.tolist(), frame.to_numpy(dtype=float).T, strict=True)
+    numbers = {name: values[~np.isnan(values)] for name, values in columns}
     warnings = []
     with np.errstate(all="ignore"):
         coded = {name: code for name, values in numbers.items() if (code := _missing_code(values))}
@@ -49,8 +49,10 @@ def check_values(table: Table) -> tuple[Notice, ...]:
 
 
 def _missing_code(values: np.ndarray) -> float | None:
-    is_code = np.isin(values, _MISSING_CODES)
-    for code in np.unique(values[is_code]):
+    if not values.size:
+        return None
+    # A code that lies between other values does not stand out.
+    for code in sorted({values.min(), values.max()} & _MISSING_CODES):
         others = values[values != code]
         if others.size > 1:
             distance = max(others.min() - code, code - others.max())
@@ -66,7 +68,7 @@ def _in_basis_points(name: str, values: np.ndarray, table: Table) -> bool:
         return True
     if values.size < 5 or not _RATE.search(name.lower()) or _OTHER_RATE.search(name.lower()):
         return False
-    values = values[~np.isin(values, _MISSING_CODES)]
+    values = values[~np.isin(values, list(_MISSING_CODES))]
     if values.size < 5:
         return False
     are_changes = abs(values.mean()) < values.std() < np.diff(values).std()
