@@ -75,7 +75,7 @@ class Case:
         missing = MissingValues(self.model)
 
         def draw(normals):
-            deviations = missing.draw(self.slopes, self.precision, normals)
+            deviations = missing.draw(self.slopes.T, self.precision, normals)
             return self.completed(deviations)[self.model.drawn]
 
         return gaussian_of(draw, self.count)
@@ -216,7 +216,7 @@ def test_the_first_guess_leaves_no_trace():
     shifted = case.model.rows + np.append(case.deviations, 0.0)[case.model.cells]
     normals = case.rng.standard_normal(case.count)
     first, second = (
-        MissingValues(model).draw(case.slopes, case.precision, normals)
+        MissingValues(model).draw(case.slopes.T, case.precision, normals)
         for model in (case.model, replace(case.model, rows=shifted))
     )
     np.testing.assert_allclose(first, second + case.deviations, atol=1e-9)

@@ -30,10 +30,13 @@ def proxy_moments(
 
     `instruments` is (..., R, S). `weights` (..., R) need not sum to one; 0 leaves a period out.
     """
-    weights = np.ones(residuals.shape[-2]) if weights is None else weights
-    shares = (weights / weights.sum(axis=-1, keepdims=True))[..., None, :]
-    weighted = np.multiply(residuals.swapaxes(-1, -2), shares, order="C")
-    mean = (shares @ residuals).swapaxes(-1, -2)
+    if weights is None:
+        shares = np.full((1, residuals.shape[-2]), 1 / residuals.shape[-2])
+        weighted = (residuals / residuals.shape[-2]).mT
+    else:
+        shares = (weights / weights.sum(axis=-1, keepdims=True))[..., None, :]
+        weighted = np.multiply(residuals.mT, shares, order="C")
+    mean = (shares @ residuals).mT
     return (
         weighted @ instruments - mean * (shares @ instruments),
         weighted @ residuals - mean * mean.swapaxes(-1, -2),

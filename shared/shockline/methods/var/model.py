@@ -6,7 +6,10 @@
 | T | periods, the initial lags included |
 | N, P, E | variables, lags, exogenous regressors |
 | K | regressors, N P + 1 + E: lag 1 of every variable, ..., lag P, intercept, exogenous |
+| R | periods with an equation |
 | S, H | identified shocks, last horizon |
+
+A model without an intercept has no such row, so K = N P + E. Kernels tell by the shapes.
 """
 
 from dataclasses import dataclass
@@ -30,15 +33,22 @@ class VarDraws:
     imputed: Floats | None = None
 
     def take(self, which: Ints | slice) -> "VarDraws":
+        """The draws at these positions."""
         imputed = None if self.imputed is None else self.imputed[which]
         return VarDraws(self.coefficients[which], self.covariance[which], self.lags, imputed)
 
 
-def regressors(values: Floats, lags: int, exogenous: Floats) -> Floats:
+def regressors(values: Floats, lags: int, exogenous: Floats, intercept: bool = True) -> Floats:
     """The rows x_t (T - P, K) for `values` (T, N) and `exogenous` (T, E)."""
     periods = len(values)
     lagged = [values[lags - lag : periods - lag] for lag in range(1, lags + 1)]
-    return np.hstack([*lagged, np.ones((periods - lags, 1)), exogenous[lags:]])
+    return np.hstack([*lagged, np.ones((periods - lags, int(intercept))), exogenous[lags:]])
+
+
+def has_intercept(coefficients: Floats, lags: int, exogenous: Floats) -> bool:
+    """Whether `coefficients` (..., K, N) have a row besides the lags and `exogenous` (T, E)."""
+    *_, width, size = coefficients.shape
+    return bool(width > size * lags + exogenous.shape[1])
 
 
 def triangular_factor(matrix: Floats) -> Floats:

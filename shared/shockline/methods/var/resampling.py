@@ -42,16 +42,15 @@ def block_sample(
     The periods with instruments and those without are each drawn among themselves, so that every
     replication has the same identification sample.
     """
-    picks = np.empty((count, len(source.residuals)), np.intp)
-    centres = np.empty_like(source.residuals)
     inside, outside = np.flatnonzero(source.rows), np.flatnonzero(~source.rows)
     chosen = _informative_blocks(source.instruments, count, length, rng)
-    picks[:, inside] = inside[chosen]
-    centres[inside] = _block_centres(source.residuals[inside], length)
+    picks, centres = chosen, _block_centres(source.residuals[inside], length)
     if outside.size:
         shorter = max(1, min(length, len(outside) // 4))
-        picks[:, outside] = outside[_blocks(len(outside), count, shorter, rng)]
-        centres[outside] = _block_centres(source.residuals[outside], shorter)
+        others = outside.take(_blocks(len(outside), count, shorter, rng))
+        in_time = np.argsort(np.append(inside, outside))
+        picks = np.hstack([inside.take(chosen), others]).take(in_time, axis=1)
+        centres = np.vstack([centres, _block_centres(source.residuals[outside], shorter)])[in_time]
     residuals = source.residuals.take(picks, axis=0)
     residuals -= centres
     return residuals, source.instruments.take(chosen, axis=0)
@@ -68,21 +67,24 @@ def _informative_blocks(
 ) -> Ints:
     """Blocks in which the instruments vary: a sparse one can miss all of its events."""
     periods, shocks = instruments.shape
+    picks, pending = _blocks(periods, count, length, rng), np.arange(count)
+    if not shocks:
+        return picks
     standard = (instruments - instruments.mean(axis=0)) / instruments.std(axis=0)
-    picks, pending = np.empty((count, periods), np.intp), np.arange(count)
     for _ in range(_MOST_REDRAWS):
-        picks[pending] = _blocks(periods, len(pending), length, rng)
         drawn = standard.take(picks[pending], axis=0)
         drawn -= drawn.mean(axis=1, keepdims=True)
-        if shocks:
-            pending = pending[np.linalg.eigvalsh(drawn.swapaxes(1, 2) @ drawn)[:, 0] < 1e-9]
-        if not shocks or not pending.size:
+        pending = pending[np.linalg.eigvalsh(drawn.mT @ drawn)[:, 0] < 1e-9]
+        if not pending.size:
             return picks
+        picks[pending] = _blocks(periods, len(pending), length, rng)
     raise np.linalg.LinAlgError("the resampled instruments hardly ever vary")
 
 
 def _block_centres(residuals: Floats, length: int) -> Floats:
     """The mean of what can land in each period, which depends on its place in its block."""
-    windows = np.lib.stride_tricks.sliding_window_view(residuals, length, axis=0)
-    centres: Floats = windows.mean(axis=0).T[np.arange(len(residuals)) % length]
+    sums = np.vstack([np.zeros(residuals.shape[1]), residuals.cumsum(axis=0)])
+    starts = len(residuals) - length + 1
+    means = (sums[starts : starts + length] - sums[:length]) / starts
+    centres: Floats = means[np.arange(len(residuals)) % length]
     return centres

@@ -4,7 +4,7 @@ import numpy as np
 
 from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Progress, silent
-from shockline.methods.var.model import VarDraws, regressors
+from shockline.methods.var.model import VarDraws, has_intercept, regressors
 from shockline.methods.var.recursion import leap_matrix, run_forward
 
 
@@ -18,7 +18,8 @@ def combined_residuals(
     """
     count, size, series = weights.shape
     lags, known = draws.lags, np.nan_to_num(values)
-    rows = np.hstack([known[lags:], regressors(known, lags, np.nan_to_num(exogenous))])
+    intercept = has_intercept(draws.coefficients, lags, exogenous)
+    rows = np.hstack([known[lags:], regressors(known, lags, np.nan_to_num(exogenous), intercept)])
     # The loading of each series on [y_t, x_t] turns all draws into one matrix product.
     loadings = np.concatenate([weights, -(draws.coefficients @ weights)], axis=1).swapaxes(1, 2)
     combined = (loadings.reshape(count * series, -1) @ rows.T).reshape(count, series, -1)

@@ -80,7 +80,7 @@ def log_likelihood(
     residuals = model.rows @ model.residual_map(coefficients)
     volume = len(residuals) * (np.linalg.slogdet(precision)[1] - model.size * _LOG_TWO_PI)
     complete = float(volume - np.vdot(residuals @ precision, residuals)) / 2
-    return complete + missing.log_integral(coefficients, precision) if missing else complete
+    return complete + missing.log_integral(coefficients.T, precision) if missing else complete
 
 
 class _Posterior:

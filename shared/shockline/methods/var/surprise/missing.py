@@ -16,43 +16,56 @@ from shockline.methods.var.surprise.model import SurpriseModel
 
 
 class MissingValues:
-    """Where each entry of the band comes from, worked out once for a model with M > 0."""
+    """Where each entry of the band comes from, worked out once for a model with M > 0.
 
-    def __init__(self, model: SurpriseModel) -> None:
-        self._model = model
-        self._count = int(model.drawn.sum())
+    The methods take the coefficients as θ (Ny, K), with B = `mean` (K, Ny) + `basis` (K, K) θ'.
+    Without those two, θ is B'.
+    """
+
+    def __init__(
+        self, model: SurpriseModel, mean: Floats | None = None, basis: Floats | None = None
+    ) -> None:
+        self._count, self._surprises = int(model.drawn.sum()), model.surprises
         variables = np.flatnonzero(model.drawn.any(axis=0))
         # Every lag of each variable that has a hole, lag by lag.
-        self._columns = (model.size * np.arange(model.lags + 1)[:, None] + variables).ravel()
+        columns = (model.size * np.arange(model.lags + 1)[:, None] + variables).ravel()
         touched = (model.cells < self._count).any(axis=1)
-        self._rows = model.rows[touched]
-        self._cells = model.cells[touched][:, self._columns].ravel()
+        self._columns = len(columns)
+        self._cells = model.cells[touched][:, columns].ravel()
         self._terms, self._present, self._band = _band_layout(model, variables)
 
-    def draw(self, coefficients: Floats, precision: Floats, normals: Floats) -> Floats:
-        """Deviations (M,) given B (K, Ny) and Σ⁻¹ (N, N), from standard `normals` (M,)."""
-        root, whitened = self._factor(coefficients, precision)
-        deviations: Floats = dtbsv(len(root) - 1, root, normals - whitened)
+        # A column of A_l is the residual of a row that holds a single 1, so one product with θ
+        # gives those columns and the residuals of the rows with a hole.
+        rows = np.vstack([np.eye(model.rows.shape[1])[columns], model.rows[touched]])
+        design = rows[:, model.size :]
+        self._at_mean = rows[:, : model.size].T.copy()
+        if mean is not None:
+            self._at_mean[model.surprises :] -= (design @ mean).T
+        self._slopes = np.ascontiguousarray((design if basis is None else design @ basis).T)
+
+    def draw(self, theta: Floats, precision: Floats, normals: Floats) -> Floats:
+        """Deviations (M,) given θ and Σ⁻¹ (N, N), from standard `normals` (M,)."""
+        root, whitened = self._factor(theta, precision)
+        deviations: Floats = dtbsv(len(root) - 1, root, normals - whitened, lower=1, trans=1)
         return deviations
 
-    def log_integral(self, coefficients: Floats, precision: Floats) -> float:
+    def log_integral(self, theta: Floats, precision: Floats) -> float:
         """The observed-data log likelihood, less the complete-data one at the first guess."""
-        root, whitened = self._factor(coefficients, precision)
-        volume = self._count * np.log(2 * np.pi) / 2 - np.log(root[-1]).sum()
+        root, whitened = self._factor(theta, precision)
+        volume = self._count * np.log(2 * np.pi) / 2 - np.log(root[0]).sum()
         return float(volume + whitened.dot(whitened) / 2)
 
-    def _factor(self, coefficients: Floats, precision: Floats) -> tuple[Floats, Floats]:
-        """The banded factor C of the precision C'C, and C'⁻¹ times the gradient of -ln p."""
-        to_residual = self._model.residual_map(coefficients)
-        loadings = to_residual.take(self._columns, axis=0)
-        weighted = precision.dot(loadings.T)
-        sums = np.vecdot(loadings.dot(weighted).take(self._terms), self._present)
-        root, failed = dpbtrf(sums.take(self._band).T, overwrite_ab=1)
+    def _factor(self, theta: Floats, precision: Floats) -> tuple[Floats, Floats]:
+        """The banded factor C of the precision C C', and C⁻¹ times the gradient of -ln p."""
+        residuals = self._at_mean.copy()
+        residuals[self._surprises :] -= theta.dot(self._slopes)
+        products = residuals.T.dot(precision.dot(residuals[:, : self._columns]))
+        sums = np.vecdot(products.take(self._terms), self._present)
+        root, failed = dpbtrf(sums.take(self._band).T, lower=1, overwrite_ab=1)
         if failed:
             raise np.linalg.LinAlgError("the missing values are not determined")
-        scores = self._rows.dot(to_residual).dot(weighted)
-        gradient = np.bincount(self._cells, scores.ravel())[: self._count]
-        return root, dtbsv(len(root) - 1, root, gradient, trans=1)
+        gradient = np.bincount(self._cells, products[self._columns :].ravel())[: self._count]
+        return root, dtbsv(len(root) - 1, root, gradient, lower=1)
 
 
 def _band_layout(model: SurpriseModel, variables: Ints) -> tuple[Ints, Floats, Ints]:
@@ -67,11 +80,11 @@ def _band_layout(model: SurpriseModel, variables: Ints) -> tuple[Ints, Floats, I
     ahead = np.pad(model.usable, lags)[period[:, None] + steps]
     patterns, pattern = np.unique(ahead, axis=0, return_inverse=True)
 
-    # A row of the band pairs a cell with those before it, and ends on the diagonal.
-    later = np.arange(count)[:, None]
-    reach = later - np.searchsorted(period, period - lags)[:, None]
-    offsets = np.arange(reach.max(), -1, -1)
-    earlier = np.maximum(later - offsets, 0)
+    # A row of the band starts on the diagonal, and pairs a cell with those after it.
+    earlier = np.arange(count)[:, None]
+    reach = np.searchsorted(period, period + lags, side="right")[:, None] - 1 - earlier
+    offsets = np.arange(reach.max() + 1)
+    later = np.minimum(earlier + offsets, count - 1)
     # A gap of P + 1 has no terms, which makes the zeros of the band.
     gaps = np.where(offsets <= reach, period[later] - period[earlier], lags + 1)
     shape = (len(patterns), lags + 2, kinds, kinds)

@@ -8,7 +8,7 @@ block of each system is then diagonal, and only the Schur complement of the K2 *
 regressors is factored. With nothing missing, K2 = 0 and no draw factors anything of size K.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -20,8 +20,7 @@ from shockline.methods.var.surprise.model import SurpriseModel
 from shockline.methods.var.surprise.prior import Prior
 
 
-@dataclass(frozen=True)
-class Moments:
+class Moments(NamedTuple):
     """All that the draws need of V = (moving regressors, m, y less its prior mean).
 
     `explained` (K2 + N, K1) is V's coordinates on the fixed regressors' orthonormal axes, and
@@ -70,7 +69,8 @@ class Regression:
         self._untouched = self.at_guess.remainder - self._rest.T @ self._rest
         self._padded = np.zeros(model.drawn.sum() + 1)
         self._to_residual = np.eye(size, self._moving + size, self._moving)
-        self._identity = np.eye(size)
+        self._identity, self._ones = np.eye(size), np.ones_like(self.lengths)
+        self._identities = np.tile(np.eye(self._moving).ravel(), (len(self.lengths), 1))
 
     def coefficients(self, theta: Floats) -> Floats:
         """B (..., K, Ny)."""
@@ -82,11 +82,11 @@ class Regression:
         change = self._padded.take(self._cells).dot(self._to_v)
         shift = change.T.dot(self._axes)
         change += self._rest
-        # The copies avoid BLAS's symmetric product, which is the slower one at this size.
-        remainder = change.T.dot(change.copy())
-        remainder -= shift.dot(shift.T.copy())
+        remainder = change.T.dot(change)
+        remainder -= shift.dot(shift.T)
         remainder += self._untouched
-        return Moments(self.at_guess.explained + shift, remainder)
+        shift += self.at_guess.explained
+        return Moments(shift, remainder)
 
     def draw_theta(self, moments: Moments, precision: Floats, normals: Floats) -> Floats:
         """θ given Σ⁻¹ = `precision` (N, N), from standard `normals` (Ny, K)."""
@@ -95,17 +95,39 @@ class Regression:
         strengths = eigenvalues[:, None]
         # (Y - M Σ_MM⁻¹ Σ_MY) Σ_YY.1⁻¹ is (M, Y) times the last columns of Σ⁻¹.
         weights = turn.T.dot(precision[first:])
-        signals = weights.dot(moments.explained[moving:])
-        variances = np.reciprocal(strengths.dot(self._squares) + 1.0)
+        explained, remainder = moments
+        signals = weights.dot(explained[moving:])
+        variances = np.reciprocal(strengths.dot(self._squares) + self._ones)
+        theta = normals.copy()
         if moving:
-            explained, remainder = moments.explained[:moving], moments.remainder[:, :moving]
-            targets = (variances * signals).dot(explained.T) + weights.dot(remainder[moving:])
-            systems = _schur_complements(explained, remainder[:moving], strengths, variances)
-            last = _draw_each(systems, targets, normals[:, fixed:])
+            explained, last = explained[:moving], theta[:, fixed:]
+            targets = (variances * signals).dot(explained.T)
+            targets += weights.dot(remainder[moving:, :moving])
+            systems = self._schur_complements(moments, eigenvalues, strengths * variances)
+            _draw_each(systems, targets, last)
             signals -= (strengths * last).dot(explained)
-        theta = variances * self.lengths * signals + np.sqrt(variances) * normals[:, :fixed]
-        rotated: Floats = turn.dot(np.concatenate((theta, last), axis=1) if moving else theta)
+        deviations = np.sqrt(variances)
+        theta[:, :fixed] = deviations * (deviations * self.lengths * signals + normals[:, :fixed])
+        rotated: Floats = turn.dot(theta)
         return rotated
+
+    def _schur_complements(self, moments: Moments, strengths: Floats, weights: Floats) -> Floats:
+        """The precision (Ny, K2, K2) of each system's moving part, with the fixed integrated out.
+
+        It is I + d R + E diag(w) E', for the `strengths` d (Ny,), the `weights` w (Ny, K1), and
+        the moving regressors' remainder R and explained part E.
+        """
+        moving = self._moving
+        explained = moments.explained[:moving]
+        # Repeating first is twice as fast as broadcasting along the middle axis.
+        weighted = weights.repeat(moving, axis=0)
+        by_system = weighted.reshape(len(weights), -1)
+        by_system *= explained.ravel()
+        systems = weighted.dot(explained.T).reshape(len(weights), -1)
+        systems += strengths[:, None].dot(moments.remainder[:moving, :moving].reshape(1, -1))
+        systems += self._identities
+        stacked: Floats = systems.reshape(-1, moving, moving)
+        return stacked
 
     def draw_precision(self, moments: Moments, theta: Floats, bartlett: Floats) -> Floats:
         """Σ⁻¹ (N, N) given θ, from a `bartlett` factor (N, N) of a standard Wishart draw."""
@@ -124,27 +146,13 @@ class Regression:
         return precision
 
 
-def _schur_complements(
-    explained: Floats, remainder: Floats, strengths: Floats, variances: Floats
-) -> Floats:
-    """The precision (Ny, K2, K2) of each system's moving part, with the fixed integrated out."""
-    moving, fixed = explained.shape
-    shrunk = (strengths * variances)[:, None] * explained
-    flat = shrunk.reshape(-1, fixed).dot(explained.T.copy()).reshape(len(strengths), -1)
-    flat += strengths.dot(remainder.reshape(1, -1))
-    flat[:, :: moving + 1] += 1.0
-    systems: Floats = flat.reshape(-1, moving, moving)
-    return systems
-
-
-def _draw_each(systems: Floats, targets: Floats, normals: Floats) -> Floats:
-    """A draw (Ny, K2) of N(system⁻¹ target, system⁻¹) for each of `systems`."""
-    draws = np.empty_like(targets)
-    for index, system in enumerate(systems):
+def _draw_each(systems: Floats, targets: Floats, normals: Floats) -> None:
+    """Turn each row of `normals` (Ny, K2) into a draw of N(system⁻¹ target, system⁻¹)."""
+    for system, target, draw in zip(systems, targets, normals, strict=True):
         root = _cholesky(system)
-        whitened = dtrsv(root, targets[index], lower=1) + normals[index]
-        draws[index] = dtrsv(root, whitened, lower=1, trans=1)
-    return draws
+        # By position, which is faster: step 1, offset 0, lower, transposed or not.
+        draw += dtrsv(root, target, 1, 0, 1, 0)
+        draw[:] = dtrsv(root, draw, 1, 0, 1, 1)
 
 
 def _whitened(prior: Prior, moves: Mask) -> tuple[Floats, Floats]:
@@ -158,7 +166,7 @@ def _whitened(prior: Prior, moves: Mask) -> tuple[Floats, Floats]:
 
 def _cholesky(symmetric: Floats) -> Floats:
     """Overwrites its argument, and leaves the upper triangle of the factor undefined."""
-    root, failed = dpotrf(symmetric.T, lower=1, clean=0, overwrite_a=1)
+    root, failed = dpotrf(symmetric.T, 1, 0, 1)  # lower, not cleaned, in place
     if failed:
         raise np.linalg.LinAlgError("a conditional posterior is not positive definite")
     factor: Floats = root

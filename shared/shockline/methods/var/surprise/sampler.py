@@ -40,7 +40,7 @@ def sample_posterior(
 ) -> GibbsDraws:
     """Keep `draws` from each chain: every `thin`-th sweep after the first `burn_in`."""
     regression = Regression(model, prior)
-    missing = MissingValues(model) if model.drawn.any() else None
+    missing = MissingValues(model, regression.mean, regression.basis) if model.drawn.any() else None
     theta = np.empty((chains * draws, *regression.mean.T.shape))
     precision = np.empty((chains * draws, model.size, model.size))
     deviations = np.empty((chains * draws, model.drawn.sum()))
@@ -67,7 +67,7 @@ def _sweeps(
     for for_theta, for_missing, bartlett in noise:
         theta = regression.draw_theta(moments, precision, for_theta)
         if missing:
-            deviations = missing.draw(regression.coefficients(theta), precision, for_missing)
+            deviations = missing.draw(theta, precision, for_missing)
             moments = regression.moments(deviations)
         precision = regression.draw_precision(moments, theta, bartlett)
         yield theta, precision, deviations
