@@ -1,0 +1,1 @@
+"""Rational-expectations models, matching them to responses, and policy scenarios."""
