@@ -11,22 +11,30 @@ from typing import Any, TypeVar
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from shockline.analyses.earlier import EarlierRun
 from shockline.analyses.result import Later, Plan, Result
 from shockline.analyses.series import Inputs
 from shockline.errors import EstimationError, InputError
 from shockline.methods.common import Progress, silent, stage
 from shockline.specs import Spec
+from shockline.specs.earlier import ReadsRun
 from shockline.specs.kinds import KINDS
 from shockline.tables.table import Table
 
 _Made = TypeVar("_Made")
 
 
-def plan(spec: Spec, tables: Mapping[str, Table]) -> Plan:
-    """Check a run against its data, raising `InputError` for all that can be known now."""
-    planned: Plan = resolve_name(KINDS[spec.kind].planner)(spec, Inputs(tables))
+def plan(spec: Spec, tables: Mapping[str, Table], earlier: EarlierRun | None = None) -> Plan:
+    """Check a run against its data, raising `InputError` for all that can be known now.
+
+    `earlier` is the run that the spec names, if any. The plan's spec then names it by its id.
+    """
+    planner = partial(resolve_name(KINDS[spec.kind].planner), spec, Inputs(tables))
+    planned: Plan = planner(earlier) if isinstance(spec, ReadsRun) else planner()
     if spec.publish and not planned.publishable:
         raise InputError("This run has no dated output to publish.", field="publish")
+    if earlier and isinstance(spec, ReadsRun):
+        return replace(planned, spec=spec.reading(earlier.record.id))
     return planned
 
 

@@ -37,7 +37,7 @@ class RunReference:
 
 
 class ReadsRun(RunSpec):
-    """A kind of run that can read an earlier one."""
+    """A kind of run that can read an earlier one, which its planner takes after its inputs."""
 
     def reference(self) -> RunReference | None:
         """None if it reads no run, or holds the run's spec."""
