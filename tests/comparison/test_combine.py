@@ -8,7 +8,7 @@ from shockline.specs.comparison import ComparisonSpec
 BASE = {
     "kind": "irf",
     "variables": ["macro/rate", "macro/output"],
-    "estimator": {"type": "bvar"},
+    "estimator": {"type": "var"},
     "identification": {"type": "cholesky"},
 }
 VARIATIONS = {"a": {}, "b": {"lags": 2}, "c": {"lags": 3, "levels": [0.5]}}

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from shockline.analyses.comparable import likelihood_warnings
 from shockline.analyses.irf.tables import band_names
 from shockline.errors import Notice
 from shockline.specs.comparison import ComparisonSpec
@@ -55,7 +56,7 @@ def combine(spec: ComparisonSpec, tables: Mapping[str, Mapping[str, pd.DataFrame
     irf = _stacked(responses)
     levels = sorted({level for member in present.values() for level in member.levels})
     correlations, caveats = _correlations(series)
-    warnings += [*_unlike(present, irf), *caveats]
+    warnings += [*_unlike(present, irf), *likelihood_warnings(present, tables), *caveats]
     combined = {"irf": irf, "agreement": _agreement(irf, levels), "correlations": correlations}
     return Combined(combined, tuple(warnings))
 
