@@ -1,0 +1,1 @@
+"""Projections on many units at once."""
