@@ -3,11 +3,11 @@
 import numpy as np
 
 from shockline.analyses.irf.checks import pandemic_warning
-from shockline.analyses.irf.proxy import WEAK_F
 from shockline.analyses.panel.data import PanelData
 from shockline.analyses.panel.equations import Equation, Equations
 from shockline.errors import Notice
 from shockline.methods.common import Floats, Mask
+from shockline.methods.linear.weak_instruments import WEAK_F
 from shockline.specs.panel import PanelSpec
 from shockline.tables.periods import name_dates
 
