@@ -8,7 +8,7 @@ import pytest
 
 from shockline.analyses.series import Inputs
 from shockline.analyses.surprise_regressions.forecasts import forecast_terms
-from shockline.analyses.surprise_regressions.occasions import load_occasions
+from shockline.analyses.surprise_regressions.observations import load_observations
 from shockline.analyses.surprise_regressions.predictors import predictor_terms
 from shockline.errors import InputError
 from shockline.specs import parse_spec
@@ -21,10 +21,10 @@ VARIABLE = {"name": "g", "levels": [0], "revisions": [0]}
 def terms(fields, **tables):
     spec = parse_spec({"kind": "purge", "surprise": "events/surprise", **fields})
     inputs = Inputs(tables)
-    occasions = load_occasions(inputs, spec, spec.surprise, spec.frequency, spec.forecasts)
+    observations = load_observations(inputs, spec, spec.surprise, spec.frequency, spec.forecasts)
     if spec.forecasts:
-        return forecast_terms(inputs, spec.forecasts, occasions)
-    return predictor_terms(inputs, spec.controls[0], occasions)
+        return forecast_terms(inputs, spec.forecasts, observations)
+    return predictor_terms(inputs, spec.controls[0], observations)
 
 
 def control(options, **tables):

@@ -20,10 +20,11 @@ _COLLINEAR = 1 - 1e-9
 
 
 def plan(spec: DecomposeSpec, inputs: Inputs) -> Plan:
+    """Check that the sample's surprises can be split into two shocks."""
     with blame("dataset"):
         inputs.table(spec.dataset)
     with blame("where" if spec.where else "unless"):
-        table = inputs.filtered(spec.dataset, spec)
+        table = inputs.filtered(spec.dataset, spec, spec.sample)
     rates, stock, scale_to = _surprises(spec, table)
 
     def execute(rng: np.random.Generator, progress: Progress) -> Result:
@@ -39,13 +40,16 @@ def plan(spec: DecomposeSpec, inputs: Inputs) -> Plan:
         final = split(x, s, estimates.weights[-1], estimates.impact[-1])
         shocks = _shock_table(final, stock, table, spec.sample)
         tables = {"shocks": shocks.tidy()}
+        warnings = _warnings(spec, shocks, rates, scale_to, estimates)
         if shocks.frequency == "event":
             real_time = _shock_table(
                 split(x, s, estimates.weights, estimates.impact), stock, table, spec.sample
             )
             known = np.cumsum(~np.isnan(final.mp)) >= spec.real_time_min_events
+            monthly = at_frequency(shocks, "monthly")
+            warnings += monthly.warnings
             tables |= {
-                "monthly": at_frequency(shocks, "monthly").tidy(),
+                "monthly": monthly.tidy(),
                 "quarterly": at_frequency(shocks, "quarterly").tidy(),
                 "real_time": real_time.tidy()[known].reset_index(drop=True),
             }
@@ -53,7 +57,7 @@ def plan(spec: DecomposeSpec, inputs: Inputs) -> Plan:
             tables=tables,
             sample=SampleUsed.of(shocks.dates, shocks.frequency, len(shocks.frame["mp"].dropna())),
             diagnostics=_diagnostics(estimates, shocks.frame, list(rates.columns)),
-            warnings=_warnings(spec, shocks, rates, scale_to, estimates),
+            warnings=warnings,
             dated=shocks,
         )
 
@@ -114,11 +118,9 @@ def _shock_table(shocks: Shocks, stock: "pd.Series[float]", source: Table, sampl
     frame.insert(1, "stock", stock.to_numpy())
     frame[MISSING_FLAG] = frame["mp"].isna().astype(float)
     frequency = "event" if source.frequency == "daily" else source.frequency
-    # The source may itself be a run's output, with events left out.
-    records = (source.metadata, exclusion_record(source.dates, sample))
-    left_out = sorted(date for record in records for date in record.get(EXCLUDED_EVENTS, []))
+    record = exclusion_record(source.dates, sample, [source])
     return Table(
-        frame, frequency, source.timezone, {"stock": stock.name, EXCLUDED_EVENTS: left_out}
+        frame, frequency, source.timezone, {"stock": stock.name, EXCLUDED_EVENTS: []} | record
     )
 
 

@@ -13,9 +13,11 @@ from shockline.tables.periods import (
     calendar,
     period_starts,
 )
+from shockline.tables.resample import Pauses, aggregate
 from shockline.tables.table import Table
 
 MISSING_FLAG = "missing_surprise"
+OVERLAP_FLAG = "overlapping"
 
 _JK_SHOCKS = {
     "mp_poor_man": "MP_pm",
@@ -43,18 +45,17 @@ def at_frequency(table: Table, frequency: Frequency | None) -> Table:
     if numbers.empty:
         return replace(table, frequency=frequency)
     periods = calendar(table.dates[0], table.dates[-1], frequency)
-    groups = numbers.groupby(period_starts(table.dates, frequency))
-    if table.frequency in PERIODS_PER_YEAR:
-        needed = PERIODS_PER_YEAR[table.frequency] // PERIODS_PER_YEAR[frequency]
-        sums = groups.sum(min_count=needed).reindex(periods)
-    else:
-        sums = groups.sum(min_count=1).reindex(periods, fill_value=0.0)
-        sums["events"] = groups.size().reindex(periods, fill_value=0).astype(float)
-        incomplete = groups.count().min(axis=1) < groups.size()
-        sums[MISSING_FLAG] = incomplete.reindex(periods, fill_value=False).astype(float)
-        unknown = periods.isin(table.excluded_periods(frequency))
-        sums.loc[unknown, numbers.columns], sums.loc[unknown, MISSING_FLAG] = np.nan, 1.0
-    return replace(table, frame=sums, frequency=frequency)
+    summed = {
+        name: aggregate(table, column.to_numpy(), frequency, "sum", periods=periods)
+        for name, column in numbers.items()
+    }
+    columns = {name: one.values for name, one in summed.items()}
+    if table.frequency not in PERIODS_PER_YEAR:
+        gaps = [one.partial | np.isnan(one.values) for one in summed.values()]
+        columns |= {"events": next(iter(summed.values())).rows, MISSING_FLAG: np.any(gaps, axis=0)}
+    warnings = table.warnings + Pauses.of(table).warnings("The series", periods, frequency)
+    sums = pd.DataFrame(columns, periods, dtype=float)
+    return replace(table, frame=sums, frequency=frequency, warnings=warnings)
 
 
 def jk_layout(events: Table, frequency: Frequency | None, rows: np.ndarray) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Words that every kind of request shares."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -12,8 +12,10 @@ from pydantic import (
     Field,
     StringConstraints,
     Tag,
+    ValidationError,
     model_validator,
 )
+from pydantic_core import InitErrorDetails
 
 from shockline.errors import InputError
 from shockline.tables.periods import ISO_DATE, span_of
@@ -56,18 +58,21 @@ class Model(BaseModel):
 
     def datasets(self) -> set[str]:
         """The names of all datasets that this part reads."""
-        names = {name for part in _parts(list(self.__dict__.values())) for name in part.datasets()}
+        names = {name for _, part in _parts(self.__dict__) for name in part.datasets()}
         if dataset := getattr(self, "dataset", None):
             names.add(dataset)
         return names
 
 
-def _parts(value: object) -> Iterator[Model]:
+_Path = tuple[str | int, ...]
+
+
+def _parts(value: object, path: _Path = ()) -> Iterator[tuple[_Path, Model]]:
     if isinstance(value, Model):
-        yield value
+        yield path, value
     elif isinstance(value, dict | list | tuple):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _parts(item)
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _parts(item, (*path, key))
 
 
 class Column(Model):
@@ -131,6 +136,10 @@ class SeriesOptions(RowFilter, Column):
     )
     scale: float = Field(1.0, description="A multiplier, such as 0.01 for basis points.")
     stationary: bool = Field(False, description="Own-lag prior mean 0 instead of 1.")
+    label: Label | None = Field(None, description="Its title in figures and summaries.")
+    cumulate: bool = Field(
+        False, description="For a variable of an `irf` run: report its cumulated response."
+    )
     unit: Label | None = Field(None, description="Shown on the axes of figures.")
 
     @property
@@ -138,9 +147,14 @@ class SeriesOptions(RowFilter, Column):
         """What tables, restrictions and `normalize` call the series."""
         return self.name or self.column
 
-    @property
-    def label(self) -> str:
-        return self.result_name
+
+def series_in(part: Model, path: _Path = ()) -> Iterator[tuple[_Path, SeriesOptions]]:
+    """Every series that a part of a request names, at any depth, with the path of its field."""
+    for at, inner in _parts(part.__dict__, path):
+        if isinstance(inner, SeriesOptions):
+            yield at, inner
+        else:
+            yield from series_in(inner, at)
 
 
 def _expand_path(value: Any) -> Any:
@@ -166,7 +180,11 @@ class DateRange(Model):
 
 
 class Sample(DateRange):
-    exclude: list[Date | DateRange] = Field([], max_length=1000)
+    """The dates that a run uses."""
+
+    exclude: list[Date | DateRange] = Field(
+        [], max_length=1000, description="Dates and ranges inside the sample to leave out."
+    )
 
 
 class RunSpec(Model):
@@ -174,6 +192,8 @@ class RunSpec(Model):
 
     if TYPE_CHECKING:
         kind: str  # Each kind narrows it to its own name.
+    # The fields whose series have responses, which alone can be cumulated.
+    responding: ClassVar[tuple[str, ...]] = ()
 
     seed: int | None = Field(None, ge=0, lt=2**53, description="Drawn and recorded if left out.")
     publish: Name | None = Field(
@@ -182,3 +202,14 @@ class RunSpec(Model):
     vintages: dict[Name, Annotated[int, Field(ge=1, lt=2**31)]] = Field(
         {}, description="Read these vintages of the datasets, not the latest."
     )
+
+    @model_validator(mode="after")
+    def _only_responses_cumulate(self) -> Self:
+        for path, series in series_in(self):
+            if series.cumulate and ".".join(map(str, path[:-1])) not in self.responding:
+                error = ValueError("only a variable whose response is reported can be cumulated")
+                fault = InitErrorDetails(
+                    type="value_error", loc=(*path, "cumulate"), input=True, ctx={"error": error}
+                )
+                raise ValidationError.from_exception_data(type(self).__name__, [fault])
+        return self

@@ -6,66 +6,80 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from shockline.methods.common import Mask
-from shockline.tables.periods import PERIODS_PER_YEAR, Frequency, calendar, period_starts
+from shockline.errors import Notice
+from shockline.methods.common import Floats, Ints, Mask
+from shockline.tables.periods import (
+    PERIODS_PER_YEAR,
+    Frequency,
+    calendar,
+    format_dates,
+    period_starts,
+)
+from shockline.tables.table import Table
 
 Aggregate = Literal["sum", "mean", "last", "gertler_karadi"]
 
 _TRAILING_DAYS = 31
+_TRAILING_REACH = pd.Timedelta(days=_TRAILING_DAYS - 1)
 # Thursday to Tuesday, as over Easter.
 _LONGEST_HOLIDAY = np.timedelta64(5, "D")
+_FEWEST_SPACINGS = 5
 
 
 @dataclass(frozen=True)
 class Aggregated:
-    """One value a period, and the `partial` periods that rest on incomplete data."""
+    """The `values` of the `periods`, the `rows` that each holds, and which are `partial`."""
 
-    values: "pd.Series[float]"
-    partial: pd.DatetimeIndex
+    periods: pd.DatetimeIndex
+    values: Floats
+    rows: Ints
+    partial: Mask
 
 
 def aggregate(
-    values: "pd.Series[float]",
-    kept: Mask,
-    source: Frequency,
+    table: Table,
+    values: Floats,
     target: Frequency,
     rule: Aggregate,
+    *,
+    kept: Mask | None = None,
+    periods: pd.DatetimeIndex | None = None,
 ) -> Aggregated:
-    """Aggregate the `kept` rows over the span in which `values` is observed.
+    """Aggregate `values`, one for each row of `table`, over the rows that are `kept`.
 
-    A sum over a period without events is 0. A period whose events are all missing is missing,
-    and so is a quarter or year that lacks one of its months.
+    The `periods` run by default from the first value to the last. A sum over a period without
+    events is 0. A period whose events are all missing or excluded is missing, and so is a quarter
+    or year that lacks one of its months.
     """
-    observed = values.index[values.notna()]
-    periods = calendar(observed[0], observed[-1], target)
-    rows = values[kept]
-    groups = rows.groupby(period_starts(pd.DatetimeIndex(rows.index), target))
-    present = groups.count().reindex(periods, fill_value=0)
-    listed = groups.size().reindex(periods, fill_value=0)
+    dates, known = table.dates, ~np.isnan(values)
+    if periods is None:
+        periods = calendar(dates[known][0], dates[known][-1], target)
+    position = periods.get_indexer(period_starts(dates, target))
+    listed = (position >= 0) if kept is None else (position >= 0) & kept
+    used, size = listed & known, len(periods)
+    rows, present = (np.bincount(position[which], minlength=size) for which in (listed, used))
+    partial = (present > 0) & (present < rows)
 
-    if rule == "gertler_karadi":
-        result = _mean_of_trailing_sum(rows, periods, target)
-    elif rule == "sum":
-        result = groups.sum().reindex(periods, fill_value=0.0)
-    else:
-        result = (groups.mean() if rule == "mean" else groups.last()).reindex(periods)
-    result = result.mask((present == 0) & (listed > 0))
-
-    if source in PERIODS_PER_YEAR:
-        covered = values.groupby(period_starts(pd.DatetimeIndex(values.index), target)).count()
-        needed = PERIODS_PER_YEAR[source] // PERIODS_PER_YEAR[target]
-        return Aggregated(result.where(covered.reindex(periods) == needed), periods[:0])
-    partial = (present > 0) & (present < listed)
-    if source == "daily" and rule in ("mean", "last"):
-        return Aggregated(
-            result, _with_long_silences(pd.DatetimeIndex(observed), periods, target, rule)
-        )
-    if rule == "gertler_karadi":
+    result = np.bincount(position[used], values[used], size).astype(float)
+    if rule == "mean":
+        result /= np.where(present > 0, present, np.nan)
+    elif rule == "last":
+        result = np.append(values[used], np.nan)[np.where(present > 0, present.cumsum() - 1, -1)]
+    elif rule == "gertler_karadi":
+        result = _mean_of_trailing_sum(dates[used], values[used], periods, target)
         # A missing event is also absent from the days that its trailing sum would reach.
-        missing = pd.DatetimeIndex(rows.index[rows.isna()])
-        reached = period_starts(missing + pd.Timedelta(days=_TRAILING_DAYS - 1), target)
-        partial |= periods.isin(reached) & result.notna()
-    return Aggregated(result, periods[partial.to_numpy()])
+        lacking = dates[listed & ~known].append(table.excluded_events)
+        partial |= periods.isin(period_starts(lacking + _TRAILING_REACH, target))
+    result[(present == 0) & (rows > 0)] = np.nan
+    result[periods.isin(table.excluded_periods(target))] = np.nan
+
+    if table.frequency in PERIODS_PER_YEAR:
+        covered = np.bincount(position[known & (position >= 0)], minlength=size)
+        result[covered < PERIODS_PER_YEAR[table.frequency] // PERIODS_PER_YEAR[target]] = np.nan
+        partial[:] = False
+    elif table.frequency == "daily" and rule in ("mean", "last"):
+        partial = periods.isin(_with_long_silences(dates[known], periods, target, rule))
+    return Aggregated(periods, result, rows, partial & ~np.isnan(result))
 
 
 def _with_long_silences(
@@ -78,13 +92,57 @@ def _with_long_silences(
     silent = np.diff(marks) > _LONGEST_HOLIDAY
     if rule == "last":
         silent &= marks[1:].isin(edges)
-    return period_starts(marks[:-1][silent], target).unique()
+    return period_starts(marks[:-1][silent], target)
 
 
 def _mean_of_trailing_sum(
-    rows: "pd.Series[float]", periods: pd.DatetimeIndex, target: Frequency
-) -> "pd.Series[float]":
+    dates: pd.DatetimeIndex, values: Floats, periods: pd.DatetimeIndex, target: Frequency
+) -> Floats:
+    """Gertler and Karadi (2015): the period's mean of each day's sum over the last 31 days."""
     days = calendar(periods[0], periods[-1] + pd.DateOffset(years=1), "daily")
-    daily = rows.groupby(pd.DatetimeIndex(rows.index).normalize()).sum()
-    trailing = daily.reindex(days, fill_value=0.0).rolling(_TRAILING_DAYS, min_periods=1).sum()
-    return trailing.groupby(period_starts(days, target)).mean().reindex(periods)
+    daily = np.bincount(days.get_indexer(dates.normalize()), values, len(days))
+    trailing = pd.Series(np.convolve(daily, np.ones(_TRAILING_DAYS))[: len(days)])
+    return np.array(trailing.groupby(period_starts(days, target)).mean().reindex(periods))
+
+
+@dataclass(frozen=True)
+class Pauses:
+    """Stretches without events, from `starts` to `ends`, far beyond the `usual` days apart."""
+
+    starts: pd.DatetimeIndex
+    ends: pd.DatetimeIndex
+    usual: float
+
+    @classmethod
+    def of(cls, table: Table) -> "Pauses":
+        """Those over three times the median spacing, and far out in the spacings' own tail."""
+        days = np.unique(table.dates.append(table.excluded_events).to_numpy("datetime64[D]"))
+        gaps = np.diff(days).astype(float)
+        if table.frequency in PERIODS_PER_YEAR or len(gaps) < _FEWEST_SPACINGS:
+            return cls(table.dates[:0], table.dates[:0], np.nan)
+        median, high = np.quantile(gaps, [0.5, 0.9], method="lower")
+        # For events at random times, one spacing in 30,000 is this long.
+        long = gaps > max(3 * median, high + 5 * (high - median), 7)
+        return cls(pd.DatetimeIndex(days[:-1][long]), pd.DatetimeIndex(days[1:][long]), median)
+
+    def warnings(
+        self, name: str, periods: pd.DatetimeIndex, frequency: Frequency
+    ) -> tuple[Notice, ...]:
+        """Warn if any of the `periods`, whose sums are used, lies wholly inside a pause."""
+        if self.starts.empty:
+            return ()
+        first = periods.searchsorted(self.starts, side="right")
+        after = periods.searchsorted(period_starts(self.ends, frequency))
+        spans = [
+            " to ".join(dict.fromkeys(format_dates(periods[[one, other - 1]], frequency)))
+            for one, other in zip(first, after, strict=True)
+            if one < other
+        ]
+        if not spans:
+            return ()
+        message = (
+            f"{name} has no event in {', '.join(spans[:5])}{' and later' * (len(spans) > 5)}, "
+            f"though its events are usually {self.usual:.0f} days apart. Those periods count as 0. "
+            "If events are missing there, add them, or name the periods in a sample's `exclude`."
+        )
+        return (Notice("event_gap", message),)

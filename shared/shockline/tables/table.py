@@ -32,6 +32,7 @@ class Table:
 
     @property
     def dates(self) -> pd.DatetimeIndex:
+        """The index."""
         return pd.DatetimeIndex(self.frame.index)
 
     def find_column(self, name: str, dataset: str) -> str:
@@ -63,9 +64,15 @@ class Table:
         """Which rows overlap an inclusive range of ISO dates."""
         return between(self.dates, self.frequency, start, end)
 
+    @property
+    def excluded_events(self) -> pd.DatetimeIndex:
+        """The events that have no row only because a run's sample excluded them."""
+        return pd.DatetimeIndex(self.metadata.get(EXCLUDED_EVENTS, []), dtype="datetime64[us]")
+
     def excluded_periods(self, frequency: Frequency) -> pd.DatetimeIndex:
         """The periods that look quiet only because a run's sample excluded all their events."""
-        left_out = pd.DatetimeIndex(self.metadata.get(EXCLUDED_EVENTS, []))
+        if (left_out := self.excluded_events).empty:
+            return left_out
         return period_starts(left_out, frequency).difference(period_starts(self.dates, frequency))
 
     def tidy(self) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.surprise_regressions.design import estimate_columns
+from shockline.analyses.coefficient_tables import estimate_columns
 from shockline.errors import Notice
 from shockline.methods.events.moments import Estimate
 

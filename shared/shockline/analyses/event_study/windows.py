@@ -5,14 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.series import Inputs, blame, selected
-from shockline.analyses.surprise_regressions.news import news_on, release_rows, unit_of
-from shockline.analyses.surprise_regressions.rows import (
+from shockline.analyses.series import (
+    Inputs,
     Rows,
-    dataset_of,
+    blame,
+    common_keys,
+    exclusion_record,
     flag_on,
-    load_rows,
+    news_on,
+    release_rows,
     require_distinct,
+    rows_of,
+    selected,
+    unit_of,
     values_on,
 )
 from shockline.errors import InputError, Notice
@@ -32,7 +37,7 @@ class Windows:
 
     A surprise is 0 outside the windows of its event, which `owners` (surprise,) gives.
     `units` (surprise,) is what each was divided by. `unused` dates the event windows that lack a
-    surprise or every response.
+    surprise or every response, and `exclusions` records those that a sample excluded.
     """
 
     dates: pd.DatetimeIndex
@@ -47,6 +52,7 @@ class Windows:
     owners: Ints
     units: Floats
     unused: pd.DatetimeIndex
+    exclusions: dict[str, list[str]]
     warnings: tuple[Notice, ...] = ()
 
     @property
@@ -59,10 +65,12 @@ class Windows:
         return np.asarray(self.happened[:, event] & (self.happened.sum(axis=1) == 1))
 
     def observed(self, asset: int) -> Mask:
+        """The windows in which this response has a value."""
         return ~np.isnan(self.responses[:, asset])
 
 
 def load_windows(spec: EventStudySpec, inputs: Inputs) -> Windows:
+    """The sample's event and control windows, checked."""
     require_distinct((response.result_name for response in spec.responses), "responses")
     require_distinct((event.name for event in spec.events), "events")
     terms = tuple(news.result_name for event in spec.events for news in event.surprises)
@@ -91,6 +99,12 @@ def load_windows(spec: EventStudySpec, inputs: Inputs) -> Windows:
         )
         warnings.append(Notice("missing_surprise", message))
     kept = priced & ~unmeasured
+    sources = [inputs.table(name) for name in sorted(spec.datasets())]
+    for source in sources:
+        # The window of an event that an earlier run excluded is no control window.
+        lost, own = common_keys(source.excluded_events, source.timezone, rows.dates, rows.timezone)
+        kept &= happened.any(axis=1) | ~own.isin(lost)
+    listed = [_listed(inputs, event).dates for event in spec.events]
     if spec.control_windows:
         quiet = kept & ~happened.any(axis=1)
         with blame("control_windows"):
@@ -108,6 +122,7 @@ def load_windows(spec: EventStudySpec, inputs: Inputs) -> Windows:
         np.repeat(np.arange(len(flags)), [len(event.surprises) for event in spec.events]),
         np.array(units),
         rows.dates[happened.any(axis=1) & ~kept],
+        exclusion_record(listed[0].append(listed[1:]).unique().sort_values(), spec.sample, sources),
     )
     _check_variation(windows)
     return replace(windows, warnings=(*warnings, *_distant_controls(windows)))
@@ -116,7 +131,7 @@ def load_windows(spec: EventStudySpec, inputs: Inputs) -> Windows:
 def _responses(spec: EventStudySpec, inputs: Inputs) -> tuple[Rows, Floats, Mask]:
     """The sample's rows, the responses on them, and which rows have any."""
     with blame("responses.0"):
-        rows = load_rows(inputs, spec.responses[0])[0]
+        rows = rows_of(inputs, spec.responses[0])
     rows = rows.keep(selected(rows.dates, inputs.frequency_of(spec.responses[0]), spec.sample))
     responses = np.empty((len(rows.dates), len(spec.responses)))
     for position, response in enumerate(spec.responses):
@@ -143,8 +158,7 @@ def _event(
     if event.flag:
         with blame(f"{field}.flag"):
             # Only a row with a response needs its flag filled in.
-            flag = np.nan_to_num(values_on(inputs, event.flag, rows)) != 0
-            flag[priced] = flag_on(inputs, event.flag, rows.keep(priced))
+            flag = flag_on(inputs, event.flag, rows, priced)
     elif not event.surprises:
         raise InputError(f"Give event {event.name!r} a flag or a surprise.", field=field)
     if not event.surprises and not event.latent:
@@ -156,22 +170,25 @@ def _event(
     return flag, values
 
 
+def _listed(inputs: Inputs, event: EventType) -> Rows:
+    """The event's rows in the dataset that dates it."""
+    if not event.flag:
+        return release_rows(inputs, event.surprises[0])
+    return rows_of(inputs, event.flag).keep(np.nan_to_num(inputs.load(event.flag).numbers) != 0)
+
+
 def _unmatched(
     inputs: Inputs, event: EventType, rows: Rows, flag: Mask, priced: Mask, spec: EventStudySpec
 ) -> list[Notice]:
     """Warn about events of the sample that meet no window with a response."""
-    if event.flag:
-        listed, values = load_rows(inputs, event.flag)
-        listed = listed.keep(np.nan_to_num(values) != 0)
-    else:
-        listed = release_rows(inputs, event.surprises[0])
+    listed = _listed(inputs, event)
     days, span = listed.dates.normalize(), rows.dates[priced].normalize()
     inside = selected(listed.dates, "event", spec.sample) & (days >= span[0]) & (days <= span[-1])
     lost = listed.dates[inside & ~days.isin(rows.dates[flag & priced].normalize())]
     if lost.empty:
         return []
     message = (
-        f"Event {event.name!r} meets no response in {dataset_of(spec.responses[0])!r} on "
+        f"Event {event.name!r} meets no response in {spec.responses[0].source!r} on "
         f"{name_dates(lost, 'event')}, so those dates are left out."
     )
     return [Notice("missing_response", message)]

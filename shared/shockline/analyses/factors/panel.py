@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.series import Inputs, blame, excluded, selected
-from shockline.analyses.surprise_regressions.rows import (
-    dataset_of,
+from shockline.analyses.series import (
+    Inputs,
+    blame,
     every_column,
-    load_rows,
+    excluded,
+    exclusion_record,
     require_distinct,
+    rows_of,
+    selected,
     values_on,
 )
 from shockline.errors import InputError, Notice
@@ -35,6 +38,7 @@ class Panel:
     usable: Mask
     outliers: int
     warnings: list[Notice]
+    exclusions: dict[str, list[str]]
 
 
 def load_panel(spec: FactorsSpec, inputs: Inputs) -> Panel:
@@ -61,7 +65,8 @@ def load_panel(spec: FactorsSpec, inputs: Inputs) -> Panel:
     _check_size(spec, values, usable)
 
     span = slice(np.argmax(usable), len(usable) - np.argmax(usable[::-1]))
-    zone = inputs.table(dataset_of(series[0])).timezone if frequency == "event" else None
+    sources = [inputs.table(one.source) for one in series]
+    zone = sources[0].timezone if frequency == "event" else None
     return Panel(
         dates[span],
         frequency,
@@ -71,6 +76,7 @@ def load_panel(spec: FactorsSpec, inputs: Inputs) -> Panel:
         usable[span],
         outliers,
         [*warnings, *dropped, *sparse],
+        {} if frequency in PERIODS_PER_YEAR else exclusion_record(dates[:0], spec.sample, sources),
     )
 
 
@@ -127,21 +133,25 @@ def _on_first_rows(
             field="frequency",
         )
     with blame(_field(spec, 0)):
-        rows = load_rows(inputs, series[0])[0]
+        every = rows_of(inputs, series[0])
+    read = selected(every.dates, frequency, spec.sample)
+    rows = every.keep(read)
     columns, warnings = {}, []
     for position, one in enumerate(series):
         with blame(_field(spec, position)):
             columns[one.result_name] = values_on(inputs, one, rows)
-            own, values = load_rows(inputs, one)
+            own = rows_of(inputs, one, valued=True)
         matched = rows.dates[~np.isnan(columns[one.result_name])].normalize()
-        dates = own.dates[~np.isnan(values) & selected(own.dates, "event", spec.sample)]
+        dates = own.dates[selected(own.dates, "event", spec.sample)]
         if own.dataset != rows.dataset and (lost := ~dates.normalize().isin(matched)).any():
             message = (
                 f"The values of {one.result_name} on {name_dates(dates[lost], 'event')} meet no "
                 f"row of {series[0].series}, and are left out."
             )
             warnings.append(Notice("rows_dropped", message))
-    return pd.DataFrame(columns, rows.dates), warnings
+    values = np.full((len(read), len(series)), np.nan)
+    values[read] = np.column_stack(list(columns.values()))
+    return pd.DataFrame(values, every.dates, list(columns)), warnings
 
 
 def _on_calendar(
@@ -153,8 +163,8 @@ def _on_calendar(
         with blame(_field(spec, position)):
             loaded = inputs.load(one, frequency)
             code = _code(inputs, one) if spec.transform_codes and not one.transform else 1
-        values, dates = np.asarray(loaded.values), pd.DatetimeIndex(loaded.values.index)
-        inside = between(dates, frequency, spec.sample.start, spec.sample.end)
+            dates, inside = loaded.dates, selected(loaded.dates, frequency, spec.sample)
+            values = loaded.take(np.arange(len(dates)), inside)
         warnings += loaded.warnings(dates[inside])
         if (undefined := undefined_under(values, code) & inside).any():
             message = (
@@ -168,9 +178,9 @@ def _on_calendar(
 
 
 def _code(inputs: Inputs, series: SeriesOptions) -> int:
-    dataset, _, column = series.series.partition("/")
-    table = inputs.table(dataset)
-    code = table.metadata.get("transform_codes", {}).get(table.find_column(column, dataset), 1)
+    table = inputs.table(series.source)
+    column = table.find_column(series.column, series.source)
+    code = table.metadata.get("transform_codes", {}).get(column, 1)
     if code not in CODES:
         raise InputError(
             f"{series.series} has the transformation code {code}, and the codes are 1 to 7. Give "

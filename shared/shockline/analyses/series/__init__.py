@@ -1,12 +1,32 @@
 """The one place that resolves, filters, aggregates and joins series."""
 
-from shockline.analyses.series.inputs import (
-    Inputs,
-    Loaded,
-    blame,
-    excluded,
-    exclusion_record,
-    selected,
-)
+from shockline.analyses.series.inputs import Inputs, blame
+from shockline.analyses.series.loaded import Loaded, trading_days
+from shockline.analyses.series.matching import common_keys, latest_known
+from shockline.analyses.series.names import every_column, require_distinct
+from shockline.analyses.series.news import news_on, release_rows, unit_of
+from shockline.analyses.series.one_sided import one_sided_warnings
+from shockline.analyses.series.rows import Rows, flag_on, rows_of, values_on
+from shockline.analyses.series.samples import excluded, exclusion_record, selected
 
-__all__ = ["Inputs", "Loaded", "blame", "excluded", "exclusion_record", "selected"]
+__all__ = [
+    "Inputs",
+    "Loaded",
+    "Rows",
+    "blame",
+    "common_keys",
+    "every_column",
+    "excluded",
+    "exclusion_record",
+    "flag_on",
+    "latest_known",
+    "news_on",
+    "one_sided_warnings",
+    "release_rows",
+    "require_distinct",
+    "rows_of",
+    "selected",
+    "trading_days",
+    "unit_of",
+    "values_on",
+]

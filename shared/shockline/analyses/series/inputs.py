@@ -2,27 +2,25 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from shockline.analyses.series.flags import column_values
-from shockline.errors import InputError, Notice
-from shockline.methods.common import Mask
-from shockline.specs.common import Column, RowFilter, Sample, SeriesOptions, Transform
+from shockline.analyses.series.loaded import Fault, Loaded
+from shockline.analyses.series.matching import common_keys
+from shockline.analyses.series.samples import selected
+from shockline.errors import InputError
+from shockline.methods.common import Floats, Mask
+from shockline.specs.common import Column, RowFilter, Sample, SeriesOptions
 from shockline.tables.periods import (
     FINE_TO_COARSE,
     PERIODS_PER_YEAR,
     Frequency,
-    between,
     calendar,
-    format_dates,
-    name_dates,
-    on_clock,
 )
-from shockline.tables.resample import aggregate
-from shockline.tables.table import EXCLUDED_EVENTS, Table
+from shockline.tables.table import Table
 
 
 @contextmanager
@@ -35,53 +33,48 @@ def blame(field: str) -> Iterator[None]:
         raise
 
 
-@dataclass(frozen=True)
-class Loaded:
-    """A series on a `Table` index. Monthly and coarser ones have a row for every period."""
-
-    name: str
-    values: "pd.Series[float]"
-    frequency: Frequency
-    partial: pd.DatetimeIndex
-
-    def warnings(self, used: pd.DatetimeIndex) -> tuple[Notice, ...]:
-        """Warn about the `used` periods that were aggregated from incomplete data."""
-        partial = self.partial[self.partial.isin(used)]
-        if partial.empty:
-            return ()
-        dates = name_dates(partial, self.frequency)
-        return (Notice("partial_period", f"{self.name} rests on incomplete data in {dates}."),)
-
-
 class Inputs:
     """The tables that a run reads, by dataset name."""
 
     def __init__(self, tables: Mapping[str, Table]) -> None:
         self._tables = tables
 
-    def table(self, dataset: str) -> Table:
+    def table(self, dataset: str, *, panel: bool = False) -> Table:
+        """A dataset as it was stored. Only a run that asks for a `panel` may get one."""
         if dataset not in self._tables:
             raise InputError(f"There is no dataset {dataset!r}.", code="unknown_dataset")
+        if not panel and (unit := self._tables[dataset].metadata.get("unit_column")):
+            raise InputError(
+                f'{dataset} is a panel, with a row for each {unit} and date. Only "kind": "panel" '
+                "reads one; upload it without `unit_column` for a column per unit.",
+                code="panel_dataset",
+            )
         return self._tables[dataset]
 
-    def frequency_of(self, series: SeriesOptions) -> Frequency:
-        return self.table(series.series.partition("/")[0]).frequency
+    def frequency_of(self, series: Column) -> Frequency:
+        """That of the series' dataset."""
+        return self.table(series.source).frequency
+
+    def column(self, column: Column) -> Floats:
+        """A value for each row of its dataset, before any filter."""
+        return np.asarray(column_values(self.table(column.source), column))
 
     def load(self, series: SeriesOptions, frequency: Frequency | None = None) -> Loaded:
         """The series at `frequency`, or at its own. Without aggregation, filtered rows are gone."""
-        source = self.frequency_of(series)
-        target = frequency or source
-        values = self._column(series)
-        if values.isna().all():
+        table, values = self.table(series.source), self.column(series)
+        if np.isnan(values).all():
             raise InputError(f"{series.series} has no values.", code="empty_series")
-        kept = self.kept(series)
-        partial = pd.DatetimeIndex([])
-        if source == target or (
-            series.aggregate is None
-            and target in ("event", "daily")
-            and source in ("event", "daily")
-        ):
-            values = values[kept]
+        kept, faults = self.kept(series.source, series, ~np.isnan(values))
+        if not kept.any():
+            raise InputError(f"The flags keep no row of {series.series}.", code="empty_series")
+        source, target = table.frequency, frequency or table.frequency
+        if source == target or ({source, target} == {"event", "daily"} and not series.aggregate):
+            rows = np.flatnonzero(kept)
+            faults = tuple(fault.at(rows) for fault in faults)
+            loaded = Loaded(
+                series.result_name, target, table.dates[rows], values[rows], faults, rows
+            )
+            loaded = _on_periods(loaded, series.series, source)
         elif FINE_TO_COARSE.index(source) > FINE_TO_COARSE.index(target):
             raise InputError(
                 f"{series.series} is {source} and cannot be made {target}.",
@@ -94,104 +87,75 @@ class Inputs:
                 code="frequency_mismatch",
             )
         else:
-            aggregated = aggregate(values, kept, source, target, series.aggregate)
-            unknown = self.table(series.series.partition("/")[0]).excluded_periods(target)
-            values, partial = aggregated.values, aggregated.partial
-            values = values.mask(values.index.isin(unknown))
-        if values.empty:
-            raise InputError(f"The flags keep no row of {series.series}.", code="empty_series")
-        if target in PERIODS_PER_YEAR:
-            values = values.reindex(calendar(values.index[0], values.index[-1], target))
-        values = _transformed(values, series.transform, series.series, target) * series.scale
-        return Loaded(series.result_name, values.rename(series.result_name), target, partial)
+            loaded = Loaded(series.result_name, source, table.dates, values, faults)
+            loaded = loaded.aggregated(table, target, series.aggregate, kept)
+        loaded = loaded.transformed(series.transform, series.series)
+        if frequency and not loaded.known.any():
+            raise InputError(f"No value of {series.series} is left.", code="empty_series")
+        return replace(loaded, numbers=loaded.numbers * series.scale)
 
-    def _column(self, column: Column) -> "pd.Series[float]":
-        return column_values(self.table(column.source), column)
-
-    def kept(self, series: SeriesOptions) -> Mask:
-        """Which rows of the series' own dataset pass its `where` and `unless`."""
-        return self._passing(series.source, series, self._column(series).notna().to_numpy())
-
-    def filtered(self, dataset: str, flags: RowFilter) -> Table:
-        """A whole dataset, less the rows that the flags drop."""
+    def filtered(self, dataset: str, flags: RowFilter, sample: Sample | None = None) -> Table:
+        """A whole dataset, less the rows that the flags drop. A `sample` needs only its own."""
         table = self.table(dataset)
         if not (flags.where or flags.unless):
             return table
-        kept = self._passing(dataset, flags, np.ones(len(table.frame), dtype=bool))
+        needed = selected(table.dates, table.frequency, sample or Sample())
+        kept, faults = self.kept(dataset, flags, np.ones_like(needed))
+        for fault in faults:
+            fault.check(needed)
         if not kept.any():
             raise InputError(f"The flags keep no row of dataset {dataset!r}.", code="empty_series")
         return replace(table, frame=table.frame[kept])
 
-    def _passing(self, dataset: str, flags: RowFilter, needed: Mask) -> Mask:
-        kept = np.ones(len(needed), dtype=bool)
-        if flags.where:
-            kept &= self._flag(flags.where, dataset, needed)
-        if flags.unless:
-            kept &= ~self._flag(flags.unless, dataset, needed & kept)
-        return kept
-
-    def _flag(self, named: str | Column, dataset: str, needed: Mask) -> np.ndarray:
-        """Whether the flag is set on each row. A date that another dataset lacks is not set."""
-        column = Column(series=named) if isinstance(named, str) else named
-        flag, own, other = self._column(column), self.table(dataset), self.table(column.source)
-        dates = own.dates
-        if column.source != dataset:
-            flag_dates = other.dates
-            both = {other.frequency, own.frequency}
-            if len(both) > 1 and both != {"event", "daily"}:
-                raise InputError(
-                    f"The flag {column.series} is {other.frequency}, unlike dataset {dataset!r}.",
-                    code="frequency_mismatch",
-                )
-            if flag_dates.is_normalized or dates.is_normalized:
-                flag_dates, dates = flag_dates.normalize(), dates.normalize()
-            else:
-                flag_dates = on_clock(flag_dates, other.timezone, own.timezone)
-            flag = flag.abs().groupby(flag_dates).max().reindex(dates, fill_value=0.0)
-        unknown = flag.isna().to_numpy() & needed
-        if unknown.any():
-            raise InputError(
-                f"The flag {column.series} is missing on {name_dates(dates[unknown], 'event')}. "
-                "Fill it with 0 or 1.",
-                code="missing_flag",
+    def kept(self, dataset: str, flags: RowFilter, valued: Mask) -> tuple[Mask, tuple[Fault, ...]]:
+        """Which rows pass `where` and `unless`. A `valued` row with a blank flag stays, at fault."""
+        kept, blanks = np.ones(len(valued), dtype=bool), {}
+        for named, wanted in ((flags.where, True), (flags.unless, False)):
+            if named:
+                column = Column(series=named) if isinstance(named, str) else named
+                flag = self._flag(column, dataset)
+                blanks[column.series] = np.isnan(flag) & valued
+                kept &= ((np.nan_to_num(flag) != 0) == wanted) | blanks[column.series]
+        faults = (
+            Fault(
+                "missing_flag",
+                f"The flag {path} is missing on DATES. Fill it with 0 or 1.",
+                self.table(dataset).dates.where(blank & kept),
+                self.table(dataset).frequency,
             )
-        return flag.fillna(0.0).to_numpy(dtype=bool)
+            for path, blank in blanks.items()
+            if blank.any()
+        )
+        return kept, tuple(faults)
 
-
-def _transformed(
-    values: "pd.Series[float]", transform: Transform | None, path: str, frequency: Frequency
-) -> "pd.Series[float]":
-    if transform in ("log", "log100", "log100_diff"):
-        if (values <= 0).any():
-            dates = name_dates(pd.DatetimeIndex(values.index[values <= 0]), frequency)
+    def _flag(self, column: Column, dataset: str) -> Floats:
+        """The flag on each row of `dataset`. It is 0 on a date that another dataset lacks."""
+        flag, own, other = self.column(column), self.table(dataset), self.table(column.source)
+        if column.source == dataset:
+            return flag
+        if len(both := {other.frequency, own.frequency}) > 1 and both != {"event", "daily"}:
             raise InputError(
-                f"{path} is not positive on {dates}, so it has no logarithm.", code="not_positive"
+                f"The flag {column.series} is {other.frequency}, unlike dataset {dataset!r}.",
+                code="frequency_mismatch",
             )
-        logarithm = pd.Series(np.log(values.to_numpy()), index=values.index)
-        values = logarithm if transform == "log" else 100 * logarithm
-    if transform not in ("diff", "log100_diff"):
-        return values
-    # Markets close: the change after a blank day is taken from the last open one.
-    return values - (values.ffill() if frequency == "daily" else values).shift()
+        keys, wanted = common_keys(other.dates, other.timezone, own.dates, own.timezone)
+        return np.asarray(pd.Series(abs(flag)).groupby(keys).max().reindex(wanted, fill_value=0.0))
 
 
-def excluded(dates: pd.DatetimeIndex, frequency: Frequency, sample: Sample) -> np.ndarray:
-    """Which rows `sample.exclude` names."""
-    named = np.zeros(len(dates), dtype=bool)
-    for gap in sample.exclude:
-        start, end = (gap, gap) if isinstance(gap, str) else (gap.start, gap.end)
-        named |= between(dates, frequency, start, end)
-    return named
-
-
-def selected(dates: pd.DatetimeIndex, frequency: Frequency, sample: Sample) -> np.ndarray:
-    """Which rows are inside the sample and not excluded."""
-    inside = between(dates, frequency, sample.start, sample.end)
-    inside[excluded(dates, frequency, sample)] = False
-    return inside
-
-
-def exclusion_record(dates: pd.DatetimeIndex, sample: Sample) -> dict[str, list[str]]:
-    """Metadata for an output of events, so that sums do not take those excluded for none."""
-    left_out = dates[excluded(dates, "event", sample)]
-    return {EXCLUDED_EVENTS: format_dates(left_out, "event")} if len(left_out) else {}
+def _on_periods(loaded: Loaded, path: str, source: Frequency) -> Loaded:
+    """Events go on their days in a daily model. Months, quarters and years get a row each."""
+    dates, faults = loaded.dates, loaded.faults
+    if loaded.frequency in PERIODS_PER_YEAR:
+        periods = calendar(dates[0], dates[-1], loaded.frequency)
+        rows = dates.get_indexer(periods)
+    elif (source, loaded.frequency) == ("event", "daily"):
+        days = dates.normalize()
+        rows = np.flatnonzero(~days.duplicated())
+        periods = days[rows]
+        message = f'{path} has several events on DATES. Give it an "aggregate", such as sum.'
+        crowded = days.where(days.duplicated(keep=False))
+        faults += (Fault("frequency_mismatch", message, crowded, "daily"),)
+    else:
+        return loaded
+    numbers, faults = np.append(loaded.numbers, np.nan)[rows], tuple(f.at(rows) for f in faults)
+    return Loaded(loaded.name, loaded.frequency, periods, numbers, faults)

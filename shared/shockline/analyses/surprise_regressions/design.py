@@ -4,15 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
-from shockline.analyses.surprise_regressions.occasions import Occasions
-from shockline.analyses.surprise_regressions.rows import require_distinct
+from shockline.analyses.coefficient_tables import INTERCEPT
+from shockline.analyses.series import require_distinct
+from shockline.analyses.surprise_regressions.observations import Observations
 from shockline.errors import InputError, Notice
-from shockline.methods.common import Floats, Mask
-from shockline.methods.linear.least_squares import Regression, independent_columns, t_test
+from shockline.methods.common import Floats, Ints, Mask
+from shockline.methods.linear.least_squares import (
+    Covariance,
+    Regression,
+    independent_columns,
+    regress,
+)
 
-INTERCEPT = "intercept"
 _FEWEST_SPARE_ROWS = 3
 
 
@@ -25,6 +29,7 @@ class Terms:
 
 
 def join_terms(parts: Sequence[Terms], spec_field: str | None = None) -> Terms:
+    """The terms side by side. A name that repeats is blamed on `spec_field`."""
     names = [name for part in parts for name in part.columns]
     require_distinct(names, spec_field, reserved=[INTERCEPT])
     columns = {name: values for part in parts for name, values in part.columns.items()}
@@ -33,20 +38,28 @@ def join_terms(parts: Sequence[Terms], spec_field: str | None = None) -> Terms:
 
 @dataclass(frozen=True)
 class Design:
-    """The `used` (date,) rows, with `outcome` (n,) and independent `regressors` (n, term)."""
+    """The `used` (date,) rows, with `outcome` (n,) and independent `regressors` (n, term).
+
+    `periods` (n,) numbers those rows in time.
+    """
 
     used: Mask
+    periods: Ints
     outcome: Floats
     regressors: Floats
     terms: tuple[str, ...]
     warnings: tuple[Notice, ...]
 
+    def fit(self, covariance: Covariance) -> Regression:
+        """Least squares with an intercept."""
+        return regress(self.outcome, self.regressors, covariance, periods=self.periods)
 
-def build_design(occasions: Occasions, wanted: Mask, terms: Terms, subject: str) -> Design:
+
+def build_design(observations: Observations, wanted: Mask, terms: Terms, subject: str) -> Design:
     """Keep the `wanted` rows that are complete, and the terms that carry information."""
     names = np.array(list(terms.columns), dtype=object)
     matrix = np.array(list(terms.columns.values())).reshape(len(names), len(wanted)).T
-    wanted = wanted & ~np.isnan(occasions.values)
+    wanted = wanted & ~np.isnan(observations.values)
     unknown = np.isnan(matrix) & wanted[:, None]
     used = wanted & ~unknown.any(axis=1)
     lacking = _listed(names[unknown.any(axis=0)])
@@ -57,7 +70,7 @@ def build_design(occasions: Occasions, wanted: Mask, terms: Terms, subject: str)
             "Lengthen the sample or use fewer terms.",
             code="too_few_observations",
         )
-    if np.ptp(occasions.values[used]) == 0:
+    if np.ptp(observations.values[used]) == 0:
         raise InputError(f"{subject}: the surprise never varies.", code="constant_series")
 
     warnings = list(terms.warnings)
@@ -65,7 +78,7 @@ def build_design(occasions: Occasions, wanted: Mask, terms: Terms, subject: str)
         dropped = wanted & ~used
         message = (
             f"{subject} leaves out {dropped.sum()} of {wanted.sum()} rows "
-            f"({occasions.name(dropped)}), where no recent value is known for {lacking}."
+            f"({observations.name(dropped)}), where no recent value is known for {lacking}."
         )
         warnings.append(Notice("rows_dropped", message))
     kept = independent_columns(matrix[used])
@@ -75,30 +88,14 @@ def build_design(occasions: Occasions, wanted: Mask, terms: Terms, subject: str)
             "of the terms before it."
         )
         warnings.append(Notice("redundant_term", message))
-    regressors = matrix[used][:, kept]
-    return Design(used, occasions.values[used], regressors, tuple(names[kept]), tuple(warnings))
+    periods, outcome = observations.periods[used], observations.values[used]
+    return Design(
+        used, periods, outcome, matrix[used][:, kept], tuple(names[kept]), tuple(warnings)
+    )
 
 
 def _listed(names: Sequence[str] | np.ndarray, most: int = 5) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
-
-
-def estimate_columns(
-    estimates: Floats, std_errors: Floats, degrees_of_freedom: float = np.inf
-) -> dict[str, Floats]:
-    """The columns that every table of coefficients ends with."""
-    statistics, p_values = t_test(estimates, std_errors, degrees_of_freedom)
-    return {
-        "estimate": estimates,
-        "std_error": std_errors,
-        "t_statistic": statistics,
-        "p_value": p_values,
-    }
-
-
-def coefficient_rows(fit: Regression, terms: Sequence[str], **keys: str) -> pd.DataFrame:
-    columns = estimate_columns(fit.coefficients, fit.std_errors, fit.degrees_of_freedom)
-    return pd.DataFrame({**keys, "term": [*terms, INTERCEPT], **columns})
 
 
 def fit_summary(fit: Regression, tested: int) -> dict[str, float]:
@@ -117,6 +114,7 @@ def fit_summary(fit: Regression, tested: int) -> dict[str, float]:
 
 
 def fit_warnings(fit: Regression, tested: int, subject: str) -> list[Notice]:
+    """Why a fit has no standard errors or no F statistic, if so."""
     if np.isnan(fit.covariance).all():
         message = f"{subject} fits exactly. Is the surprise among its own regressors?"
         return [Notice("exact_fit", message)]

@@ -5,11 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.series import Inputs
+from shockline.analyses.series import Inputs, Rows, flag_on, latest_known, require_distinct
 from shockline.analyses.surprise_regressions.design import Terms
-from shockline.analyses.surprise_regressions.occasions import Occasions
-from shockline.analyses.surprise_regressions.predictors import latest_known
-from shockline.analyses.surprise_regressions.rows import Rows, flag_on, require_distinct
+from shockline.analyses.surprise_regressions.observations import Observations
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.methods.instruments.forecasts import ForecastRounds
@@ -49,9 +47,9 @@ class _Matched:
     reused: Mask
 
 
-def forecast_terms(inputs: Inputs, forecasts: Forecasts, occasions: Occasions) -> Terms:
-    """Levels and revisions from the latest round at each occasion's first announcement."""
-    meetings, first = occasions.meetings, occasions.first
+def forecast_terms(inputs: Inputs, forecasts: Forecasts, observations: Observations) -> Terms:
+    """Levels and revisions from the latest round at each observation's first announcement."""
+    meetings, first = observations.meetings, observations.first
     if meetings is None:
         raise InputError(
             "Forecasts are matched to announcements, and a monthly surprise does not date them. "
@@ -62,17 +60,20 @@ def forecast_terms(inputs: Inputs, forecasts: Forecasts, occasions: Occasions) -
     flags = None
     if forecasts.unscheduled:
         # Announcements that no row uses need no flag, and claim no round.
-        flags, needed = np.ones(len(meetings.dates), dtype=bool), first[first >= 0]
-        flags[needed] = flag_on(inputs, forecasts.unscheduled, meetings.keep(needed))
+        flags, held = np.ones(len(meetings.dates), dtype=bool), first[first >= 0]
+        read = ~np.isnan(observations.values[first >= 0])
+        flags[held] = flag_on(inputs, forecasts.unscheduled, meetings.keep(held), read)
     chosen = forecasts.variables
     variables = _SETS[chosen] if isinstance(chosen, str) else chosen
-    matched = [_match(inputs, forecasts, variable, meetings, flags) for variable in variables]
+    used = meetings.dates[first[(first >= 0) & ~np.isnan(observations.values)]]
+    matched = [_match(inputs, forecasts, one, meetings, flags, used) for one in variables]
     terms = [term for one in matched for term in one.levels]
     terms += [term for one in matched for term in one.revisions]
     require_distinct(name for name, _ in terms)
     columns = {name: np.append(values, np.nan)[first] for name, values in terms}
     reused = np.append(np.any([one.reused for one in matched], axis=0), False)[first]
-    return Terms(columns, _reuse_warning(forecasts, occasions, reused))
+    reused &= ~np.isnan(observations.values)
+    return Terms(columns, _reuse_warning(forecasts, observations, reused))
 
 
 def _match(
@@ -81,15 +82,22 @@ def _match(
     variable: ForecastVariable,
     meetings: Rows,
     unscheduled: Mask | None,
+    read: pd.DatetimeIndex,
 ) -> _Matched:
-    known, rounds = _rounds(inputs, forecasts, variable, meetings.timezone)
+    known, rounds = _rounds(inputs, forecasts, variable, meetings.timezone, read)
     latest = latest_known(known, meetings.dates, forecasts.max_age_days)
     claimed = latest if unscheduled is None else np.where(unscheduled, -1, latest)
     reused = pd.Index(claimed).duplicated() & (claimed >= 0)
     unscheduled = reused if unscheduled is None else unscheduled
     quarters = np.where(unscheduled, _quarters_of(meetings.dates), rounds.quarters[latest])
     if forecasts.minus:
-        rival_known, rival = _rounds(inputs, forecasts.minus, variable, meetings.timezone)
+        rival_known, rival = _rounds(
+            inputs,
+            forecasts.minus,
+            variable,
+            meetings.timezone,
+            known[latest[np.isin(meetings.dates, read) & (latest >= 0)]],
+        )
         preceding = latest_known(rival_known, known, forecasts.minus.max_age_days)
         rounds = rounds.minus(rival, preceding)
 
@@ -112,7 +120,9 @@ def _column(stem: str, horizon: int) -> str:
     return f"{stem}{'B' if horizon < 0 else 'F'}{abs(horizon)}"
 
 
-def _reuse_warning(forecasts: Forecasts, occasions: Occasions, reused: Mask) -> tuple[Notice, ...]:
+def _reuse_warning(
+    forecasts: Forecasts, observations: Observations, reused: Mask
+) -> tuple[Notice, ...]:
     if not reused.any():
         return ()
     treatment = (
@@ -120,14 +130,21 @@ def _reuse_warning(forecasts: Forecasts, occasions: Occasions, reused: Mask) -> 
         if forecasts.unscheduled
         else "They count as unscheduled, with no revisions. Give `unscheduled` to say which are."
     )
-    message = f"The announcements of {occasions.name(reused)} share a forecast round with an "
+    message = f"The announcements of {observations.name(reused)} share a forecast round with an "
     return (Notice("shared_forecast", f"{message}earlier one. {treatment}"),)
 
 
 def _rounds(
-    inputs: Inputs, source: ForecastSource, variable: ForecastVariable, zone: str | None
+    inputs: Inputs,
+    source: ForecastSource,
+    variable: ForecastVariable,
+    zone: str | None,
+    read: pd.DatetimeIndex,
 ) -> tuple[pd.DatetimeIndex, ForecastRounds]:
-    """The rounds that forecast the variable, and when each became known."""
+    """The rounds that forecast the variable, and when each became known.
+
+    Only those that are the latest at a moment in `read`, or the one before, are checked.
+    """
     table = inputs.filtered(source.dataset, source)
     asked = variable.levels + variable.revisions
     # Another round reaches the same quarter at another horizon, if it has that column.
@@ -144,37 +161,40 @@ def _rounds(
             f"Dataset {source.dataset!r} has no forecast of {variable.name}.", code="empty_series"
         )
     table = replace(table, frame=table.frame[made])
-    if table.dates.has_duplicates:
-        dates = name_dates(table.dates[table.dates.duplicated()].unique(), table.frequency)
+    known = on_clock(table.dates, table.timezone, zone)
+    if table.frequency in PERIODS_PER_YEAR:
+        # A round dated only by its period may have been made on that period's last day.
+        known = table.dates.to_period(PERIOD_CODES[table.frequency]).end_time
+    latest = latest_known(known, read, source.max_age_days)
+    used = np.isin(np.arange(len(known)), [latest, latest - 1])
+    if (repeated := used & table.dates.duplicated(keep=False)).any():
+        dates = name_dates(table.dates[repeated].unique(), table.frequency)
         raise InputError(
             f"Dataset {source.dataset!r} has several rounds of forecasts on {dates}. Keep one "
             "row for each round, with a column for each horizon.",
             code="duplicate_dates",
         )
-    known = on_clock(table.dates, table.timezone, zone)
-    if table.frequency in PERIODS_PER_YEAR:
-        # A round dated only by its period may have been made on that period's last day.
-        known = table.dates.to_period(PERIOD_CODES[table.frequency]).end_time
-    return known, ForecastRounds(values[made], _current_quarters(table, source), horizons[0])
+    return known, ForecastRounds(values[made], _current_quarters(table, source, used), horizons[0])
 
 
-def _current_quarters(table: Table, source: ForecastSource) -> Ints:
+def _current_quarters(table: Table, source: ForecastSource, used: Mask) -> Ints:
+    dated = _quarters_of(table.dates)
     if source.quarter_column is None and "quarter" not in table.frame.columns:
-        return _quarters_of(table.dates)
+        return dated
     name = source.quarter_column or "quarter"
     written = table.numbers(name, source.dataset).to_numpy()
     tenths = np.round(written * 10)
     quarters = tenths // 10 * 4 + tenths % 10 - 1
     valid = np.isin(tenths % 10, (1, 2, 3, 4)) & (abs(written * 10 - tenths) < 0.01)
-    valid &= abs(quarters - _quarters_of(table.dates)) <= 4
-    if not valid.all():
+    valid &= abs(quarters - dated) <= 4
+    if (wrong := used & ~valid).any():
         raise InputError(
             f"Column {name!r} of dataset {source.dataset!r} should hold each round's current "
             f"quarter, as 1990.1 to 1990.4. It does not on "
-            f"{name_dates(table.dates[~valid], table.frequency)}.",
+            f"{name_dates(table.dates[wrong], table.frequency)}.",
             code="invalid_quarter",
         )
-    return quarters.astype(np.intp)
+    return np.where(valid, quarters, dated).astype(np.intp)
 
 
 def _quarters_of(dates: pd.DatetimeIndex) -> Ints:

@@ -7,25 +7,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from shockline.analyses.coefficient_tables import coefficient_rows
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
-from shockline.analyses.series import Inputs, blame
+from shockline.analyses.series import Inputs, blame, every_column, require_distinct
 from shockline.analyses.surprise_regressions.design import (
     Design,
     Terms,
     build_design,
-    coefficient_rows,
     fit_summary,
     fit_warnings,
     join_terms,
 )
 from shockline.analyses.surprise_regressions.forecasts import forecast_terms
-from shockline.analyses.surprise_regressions.occasions import Occasions, load_occasions
+from shockline.analyses.surprise_regressions.observations import Observations, load_observations
 from shockline.analyses.surprise_regressions.predictors import predictor_terms
-from shockline.analyses.surprise_regressions.rows import every_column, require_distinct
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Progress
 from shockline.methods.instruments.autoregression import autocorrelation
-from shockline.methods.linear.least_squares import lagged, regress
+from shockline.methods.linear.least_squares import lagged
 from shockline.specs.common import SeriesOptions
 from shockline.specs.predictability import PredictabilitySpec, PredictorBlock
 from shockline.specs.predictors import PredictorOptions
@@ -57,6 +56,7 @@ def _subject(surprise: str, block: str) -> str:
 
 
 def plan(spec: PredictabilitySpec, inputs: Inputs) -> Plan:
+    """Lay out and check every regression."""
     require_distinct((surprise.result_name for surprise in spec.surprises), "surprises")
     predictors = []
     for position, block in enumerate(spec.blocks):
@@ -93,9 +93,9 @@ def _predictors(inputs: Inputs, block: PredictorBlock) -> list[PredictorOptions]
     ]
 
 
-def _own_series(spec: PredictabilitySpec, inputs: Inputs, surprise: SeriesOptions) -> Occasions:
-    occasions = load_occasions(inputs, spec, surprise, spec.frequency, None)
-    known = occasions.values[~np.isnan(occasions.values)]
+def _own_series(spec: PredictabilitySpec, inputs: Inputs, surprise: SeriesOptions) -> Observations:
+    observations = load_observations(inputs, spec, surprise, spec.frequency, None)
+    known = observations.values[~np.isnan(observations.values)]
     if np.ptp(known) == 0:
         raise InputError(f"{surprise.series} never varies in the sample.", code="constant_series")
     if len(known) < 2 * spec.autocorrelation_lags:
@@ -105,7 +105,7 @@ def _own_series(spec: PredictabilitySpec, inputs: Inputs, surprise: SeriesOption
             code="too_few_observations",
             field="autocorrelation_lags",
         )
-    return occasions
+    return observations
 
 
 def _tests(
@@ -115,18 +115,20 @@ def _tests(
     block: PredictorBlock,
     predictors: list[PredictorOptions],
 ) -> Iterator[_Test]:
-    occasions = load_occasions(inputs, spec, surprise, spec.frequency, block.forecasts)
-    parts = [forecast_terms(inputs, block.forecasts, occasions)] if block.forecasts else []
-    terms = join_terms([*parts, *(predictor_terms(inputs, one, occasions) for one in predictors)])
+    observations = load_observations(inputs, spec, surprise, spec.frequency, block.forecasts)
+    parts = [forecast_terms(inputs, block.forecasts, observations)] if block.forecasts else []
+    terms = join_terms(
+        [*parts, *(predictor_terms(inputs, one, observations) for one in predictors)]
+    )
     if block.dataset and "transform_codes" in inputs.table(block.dataset).metadata:
         message = (
             f"The columns of {block.dataset!r} enter as they are, without their transformation "
             "codes. List those that trend under `predictors`, with a transform."
         )
         terms = Terms(terms.columns, (*terms.warnings, Notice("untransformed", message)))
-    history = lagged(occasions.values, spec.own_lags)
+    history = lagged(observations.values, spec.own_lags)
     own = Terms({f"own_lag{lag + 1}": history[:, lag] for lag in range(spec.own_lags)})
-    wanted = occasions.announced | (not spec.announcements_only and block.forecasts is None)
+    wanted = observations.announced | (not spec.announcements_only and block.forecasts is None)
     wanted[: spec.own_lags] = False
     sets = {block.name: terms}
     if block.separately:
@@ -136,21 +138,24 @@ def _tests(
         }
     for name, tested in sets.items():
         subject = _subject(surprise.result_name, name)
-        design = build_design(occasions, wanted, join_terms([tested, own]), subject)
-        span = format_dates(occasions.dates[design.used][[0, -1]], occasions.frequency)
+        design = build_design(observations, wanted, join_terms([tested, own]), subject)
+        span = format_dates(observations.dates[design.used][[0, -1]], observations.frequency)
         count = sum(term in tested.columns for term in design.terms)
         yield _Test(surprise.result_name, name, design, count, span)
 
 
 def _result(
-    spec: PredictabilitySpec, series: dict[str, Occasions], tests: list[_Test], progress: Progress
+    spec: PredictabilitySpec,
+    series: dict[str, Observations],
+    tests: list[_Test],
+    progress: Progress,
 ) -> Result:
-    warnings = [notice for name, occasions in series.items() for notice in occasions.gaps(name)]
+    warnings = [notice for name, observations in series.items() for notice in observations.warnings]
     summaries: list[dict[str, Any]] = []
     coefficients = []
     for position, test in enumerate(tests):
         progress(position / len(tests))
-        fit = regress(test.design.outcome, test.design.regressors, spec.covariance)
+        fit = test.design.fit(spec.covariance)
         keys = {"surprise": test.surprise, "block": test.block}
         start, end = test.span
         summaries.append({**keys, "start": start, "end": end, **fit_summary(fit, test.tested)})
@@ -186,8 +191,8 @@ def _crowding(spec: PredictabilitySpec, tests: list[_Test]) -> list[Notice]:
     return [Notice("many_predictors", message)]
 
 
-def _correlogram(surprise: str, occasions: Occasions, lags: int) -> pd.DataFrame:
-    found = autocorrelation(occasions.values, lags)
+def _correlogram(surprise: str, observations: Observations, lags: int) -> pd.DataFrame:
+    found = autocorrelation(observations.values, lags)
     columns = {
         "surprise": surprise,
         "lag": np.arange(1, lags + 1),

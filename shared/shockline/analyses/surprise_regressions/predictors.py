@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.series import Inputs
+from shockline.analyses.series import Inputs, latest_known
 from shockline.analyses.surprise_regressions.design import Terms
-from shockline.analyses.surprise_regressions.occasions import Occasions
-from shockline.analyses.surprise_regressions.rows import Rows, load_rows
+from shockline.analyses.surprise_regressions.observations import Observations
 from shockline.errors import InputError, Notice
-from shockline.methods.common import Floats, Ints
+from shockline.methods.common import Floats
 from shockline.specs.predictors import PredictorOptions
 from shockline.tables.periods import PERIOD_CODES, PERIODS_PER_YEAR, Frequency, name_dates, on_clock
 
@@ -16,7 +15,9 @@ _MAX_AGE_DAYS = {"event": 120, "daily": 7}
 _INSTANT = pd.Timedelta(microseconds=1)
 
 
-def predictor_terms(inputs: Inputs, predictor: PredictorOptions, occasions: Occasions) -> Terms:
+def predictor_terms(
+    inputs: Inputs, predictor: PredictorOptions, observations: Observations
+) -> Terms:
     """One term, named after the series and its lag."""
     frequency = inputs.frequency_of(predictor)
     if predictor.aggregate and frequency not in PERIODS_PER_YEAR:
@@ -24,44 +25,58 @@ def predictor_terms(inputs: Inputs, predictor: PredictorOptions, occasions: Occa
     lag = int(frequency != "event") if predictor.lag is None else predictor.lag
     warnings: tuple[Notice, ...] = ()
     if frequency in PERIODS_PER_YEAR:
-        values, warnings = _earlier_period(inputs, predictor, frequency, lag, occasions)
+        values, warnings = _earlier_period(inputs, predictor, frequency, lag, observations)
     else:
-        values = _earlier_row(inputs, predictor, frequency, lag, occasions)
+        values = _earlier_row(inputs, predictor, frequency, lag, observations)
     if lag == 0 and frequency != "event":
         message = (
             f"{predictor.result_name} is {frequency} and has lag 0, so it may hold the "
             "announcement's own effect."
         )
         warnings += (Notice("not_predetermined", message),)
+    if lag and predictor.lag is None and predictor.source == observations.dataset:
+        message = (
+            f"Columns of {predictor.source!r} that stand beside the surprise and have no `lag` are "
+            'read one period earlier. Give "lag": 0 to those that were known before the '
+            'announcement of their own row, and "lag": 1 to the others.'
+        )
+        warnings += (Notice("lag_assumed", message),)
     return Terms(
         {f"{predictor.result_name}_lag{lag}" if lag else predictor.result_name: values}, warnings
     )
 
 
 def _earlier_period(
-    inputs: Inputs, series: PredictorOptions, frequency: Frequency, lag: int, occasions: Occasions
+    inputs: Inputs,
+    series: PredictorOptions,
+    frequency: Frequency,
+    lag: int,
+    observations: Observations,
 ) -> tuple[Floats, tuple[Notice, ...]]:
     loaded = inputs.load(series, frequency)
-    dates, code = pd.DatetimeIndex(loaded.values.index), PERIOD_CODES[frequency]
-    positions = dates.to_period(code).get_indexer(occasions.dates.to_period(code) - lag)
-    warnings = loaded.warnings(dates[positions[positions >= 0]])
-    return _taken(np.asarray(loaded.values), positions), warnings
+    code = PERIOD_CODES[frequency]
+    periods = (observations.dates.to_period(code) - lag).to_timestamp().as_unit("us")
+    positions = np.where(np.isnan(observations.values), -1, loaded.dates.get_indexer(periods))
+    return loaded.take(positions), loaded.warnings(loaded.dates[positions[positions >= 0]].unique())
 
 
 def _earlier_row(
-    inputs: Inputs, series: PredictorOptions, frequency: Frequency, lag: int, occasions: Occasions
+    inputs: Inputs,
+    series: PredictorOptions,
+    frequency: Frequency,
+    lag: int,
+    observations: Observations,
 ) -> Floats:
-    rows, values = load_rows(inputs, series)
-    meetings, met = occasions.meetings, occasions.first >= 0
+    loaded, read = inputs.load(series), ~np.isnan(observations.values)
+    meetings, met = observations.meetings, observations.first >= 0
     max_age = _MAX_AGE_DAYS[frequency] if series.max_age_days is None else series.max_age_days
     # In a month without a known announcement, only what came before the month is safe.
-    moments = (occasions.dates - _INSTANT).to_numpy(copy=True)
+    moments = (observations.dates - _INSTANT).to_numpy(copy=True)
     zone = None
     if meetings is not None:
-        moments[met], zone = meetings.dates[occasions.first[met]], meetings.timezone
+        moments[met], zone = meetings.dates[observations.first[met]], meetings.timezone
 
-    known = ~np.isnan(values)
-    dates = on_clock(rows.dates, rows.timezone, zone)[known]
+    dates = on_clock(loaded.dates, inputs.table(series.source).timezone, zone)[loaded.known]
     cutoffs = pd.DatetimeIndex(moments)
     if lag:
         starts = cutoffs.normalize() if dates.is_normalized else cutoffs
@@ -69,12 +84,15 @@ def _earlier_row(
     elif frequency == "daily":
         max_age = 0
     elif meetings is not None and meetings.dates.is_normalized:
-        _require_order(series, dates, cutoffs[met])
-    latest = latest_known(dates, cutoffs, max_age)
-    found = _taken(values[known], latest - max(lag - 1, 0))
-    if meetings is not None and meetings.dataset == rows.dataset and frequency == "event":
-        found[met] = _rows_back(rows, values, meetings.positions[occasions.first[met]], lag)
-    return found
+        _require_order(series, dates, cutoffs[met & read])
+    latest = latest_known(dates, cutoffs, max_age) - max(lag - 1, 0)
+    found = np.append(np.flatnonzero(loaded.known), -1)[np.maximum(latest, -1)]
+    if meetings is not None and meetings.dataset == series.source and frequency == "event":
+        # In the announcements' own table, rows that share a date are told apart by position.
+        own = meetings.positions[observations.first[met]]
+        back = np.searchsorted(loaded.positions, own) - lag
+        found[met] = back if lag else np.where(np.isin(own, loaded.positions), back, -1)
+    return loaded.take(found, read)
 
 
 def _require_order(
@@ -89,25 +107,3 @@ def _require_order(
             'neither, or give a control "lag": 1 for its last value before that day.',
             code="missing_time",
         )
-
-
-def _rows_back(rows: Rows, values: Floats, positions: Ints, lag: int) -> Floats:
-    """In the announcements' own table, rows that share a date are told apart by position."""
-    if lag == 0:
-        return _taken(values, pd.Index(rows.positions).get_indexer(pd.Index(positions)))
-    return _taken(values, np.searchsorted(rows.positions, positions) - lag)
-
-
-def latest_known(dates: pd.DatetimeIndex, cutoffs: pd.DatetimeIndex, max_age_days: int) -> Ints:
-    """The position of the last of `dates` at or before each cutoff, or -1 if none is recent."""
-    if dates.empty:
-        return np.full(len(cutoffs), -1)
-    # Changing zone around a clock change can leave times slightly out of order.
-    ordered = np.maximum.accumulate(dates.to_numpy())
-    latest = np.searchsorted(ordered, cutoffs.to_numpy(), side="right") - 1
-    age = (cutoffs.normalize() - dates[latest].normalize()).days
-    return np.where(age <= max_age_days, latest, -1)
-
-
-def _taken(values: Floats, positions: Ints) -> Floats:
-    return np.append(values, np.nan)[np.maximum(positions, -1)]

@@ -5,12 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.series import Inputs, blame, exclusion_record, selected
-from shockline.analyses.surprise_regressions.rows import Rows, flag_on, values_on
-from shockline.analyses.surprises.clock import MINUTE, Zones, sure_instants
+from shockline.analyses.series import (
+    Inputs,
+    Rows,
+    blame,
+    exclusion_record,
+    flag_on,
+    selected,
+    values_on,
+)
+from shockline.analyses.surprises.time_line import MINUTE, Zones, sure_instants
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
-from shockline.specs.common import SeriesOptions
+from shockline.specs.common import Sample, SeriesOptions
 from shockline.specs.surprises import Announcements, SurprisesSpec
 from shockline.tables.periods import name_dates
 
@@ -30,6 +37,7 @@ class Schedule:
     zones: Zones
     warnings: list[Notice]
     exclusions: dict[str, list[str]]
+    sample: Sample
 
     def name(self, which: Mask | Ints) -> str:
         return name_dates(self.rows.dates[which], "event")
@@ -46,7 +54,8 @@ def load_schedule(spec: SurprisesSpec, inputs: Inputs, timed_datasets: list[str]
         offset = pd.Timedelta(f"{source.time_of_day}:00")
         dates = rows.dates.where(~_untimed(source, rows), rows.dates + offset)
         rows = replace(rows, dates=dates).keep(np.argsort(dates, kind="stable"))
-    exclusions = exclusion_record(rows.dates, spec.sample)
+    sources = [inputs.table(source.dataset)] if source.dataset else []
+    exclusions = exclusion_record(rows.dates, spec.sample, sources)
     rows = rows.keep(selected(rows.dates, "event", spec.sample))
     if source.where:
         with blame("announcements.where"):
@@ -62,7 +71,7 @@ def load_schedule(spec: SurprisesSpec, inputs: Inputs, timed_datasets: list[str]
     with blame("announcements.conference_delay"):
         delays = _delays(source.conference_delay, inputs, rows)
     times = sure_instants(rows.dates, zones.default)
-    return Schedule(rows, times, delays, zones, zones.warnings(announced), exclusions)
+    return Schedule(rows, times, delays, zones, zones.warnings(announced), exclusions, spec.sample)
 
 
 def _listed(source: Announcements, inputs: Inputs) -> Rows:

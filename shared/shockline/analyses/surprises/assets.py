@@ -7,7 +7,7 @@ import numpy as np
 from shockline.analyses.series import Inputs, blame
 from shockline.analyses.surprises.announcements import Schedule, per_announcement
 from shockline.analyses.surprises.markets import Source, read_price
-from shockline.analyses.surprises.spans import Spans
+from shockline.analyses.surprises.windows import Spans
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask, Progress, stage
 from shockline.methods.events import conversions

@@ -1,20 +1,20 @@
 """Datasets of prices or dealer quotes, read at the edges of each span."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.series import Inputs
-from shockline.analyses.surprise_regressions.rows import dataset_of
+from shockline.analyses.series import Inputs, selected
 from shockline.analyses.surprises.announcements import Schedule
-from shockline.analyses.surprises.clock import MINUTE, instants
-from shockline.analyses.surprises.spans import Edge, Side, Spans
+from shockline.analyses.surprises.time_line import MINUTE, instants
+from shockline.analyses.surprises.windows import Edge, Side, Spans
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Mask, Progress, stage
 from shockline.methods.events.dealer_quotes import QuoteBook, within_daily_range
 from shockline.methods.events.readings import Readings, Trades, rows_between
-from shockline.specs.common import SeriesOptions
+from shockline.specs.common import Sample, SeriesOptions
 from shockline.specs.surprises import DealerQuotes
 from shockline.tables.table import Table
 
@@ -33,10 +33,10 @@ class Quoted:
 
 
 def dataset_behind(price: Source) -> str:
-    return price.dataset if isinstance(price, DealerQuotes) else dataset_of(price)
+    return price.dataset if isinstance(price, DealerQuotes) else price.source
 
 
-def check_price(inputs: Inputs, price: Source) -> int:
+def check_price(inputs: Inputs, price: Source, sample: Sample) -> int:
     """Refuse a price that cannot be read, and return its number of rows."""
     dataset = dataset_behind(price)
     table = inputs.table(dataset)
@@ -45,11 +45,12 @@ def check_price(inputs: Inputs, price: Source) -> int:
             f"Dataset {dataset!r} has no times of day, so it holds no intraday prices.",
             code="missing_time",
         )
+    read = partial(selected, frequency="event", sample=sample)
     if isinstance(price, DealerQuotes):
-        table = inputs.filtered(dataset, price)
+        table = inputs.filtered(dataset, price, sample)
         table.find_column(price.institution, dataset)
         bids, asks = table.numbers(price.bid, dataset), table.numbers(price.ask, dataset)
-        if (bids > asks).sum() > (bids <= asks).sum():
+        if (bids > asks)[read(table.dates)].sum() > (bids <= asks)[read(table.dates)].sum():
             raise InputError(
                 f"Most bids of dataset {dataset!r} are above their asks. Swap `bid` and `ask`.",
                 code="crossed_quotes",
@@ -57,7 +58,8 @@ def check_price(inputs: Inputs, price: Source) -> int:
     elif price.aggregate or price.transform:
         raise InputError("A price takes no `aggregate` or `transform`. Use `conversion`.")
     else:
-        inputs.load(price)
+        loaded = inputs.load(price)
+        loaded.take(np.flatnonzero(read(loaded.dates)))
     return len(table.frame)
 
 
@@ -68,7 +70,9 @@ def read_price(
     zone = schedule.zones.zone(dataset)
     market: Trades | QuoteBook
     if isinstance(price, DealerQuotes):
-        market, warnings = _quote_book(inputs.filtered(dataset, price), price, zone)
+        market, warnings = _quote_book(
+            inputs.filtered(dataset, price, schedule.sample), price, zone
+        )
         rule = "The later row counts as the newer quote."
     else:
         market, warnings = _trades(inputs, price, zone)
@@ -102,9 +106,11 @@ def _read_edge(
 
 
 def _trades(inputs: Inputs, price: SeriesOptions, zone: str | None) -> tuple[Trades, list[Notice]]:
-    values = inputs.load(price).values.dropna()
-    times, sure = instants(pd.DatetimeIndex(values.index), zone)
-    return Trades.of(times[sure], np.asarray(values)[sure]), _unsure(price.result_name, sure)
+    loaded = inputs.load(price)
+    times, sure = instants(loaded.observed, zone)
+    return Trades.of(times[sure], loaded.numbers[loaded.known][sure]), _unsure(
+        price.result_name, sure
+    )
 
 
 def _quote_book(

@@ -5,13 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.series import Inputs, blame
-from shockline.analyses.surprise_regressions.design import INTERCEPT, coefficient_rows
-from shockline.analyses.surprise_regressions.news import news_on, release_rows, unit_of
-from shockline.analyses.surprise_regressions.rows import require_distinct
+from shockline.analyses.coefficient_tables import INTERCEPT, coefficient_rows
+from shockline.analyses.series import (
+    Inputs,
+    blame,
+    news_on,
+    release_rows,
+    require_distinct,
+    selected,
+    unit_of,
+)
 from shockline.analyses.surprises.announcements import Schedule
-from shockline.analyses.surprises.clock import sure_instants
-from shockline.analyses.surprises.spans import Spans
+from shockline.analyses.surprises.time_line import instants, sure_instants
+from shockline.analyses.surprises.windows import Side, Spans
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats
 from shockline.methods.linear.least_squares import independent_columns, regress
@@ -19,6 +25,7 @@ from shockline.specs.surprises import SurprisesSpec
 
 # A coefficient from fewer windows would absorb much of the policy surprise itself.
 _FEWEST_WINDOWS = 5
+_SIDES: tuple[Side, Side] = ("before", "after")
 
 
 @dataclass(frozen=True)
@@ -54,12 +61,18 @@ def load_releases(
                     "placed inside a window.",
                     code="missing_time",
                 )
+            # A window may reach a release that lies just outside the sample.
+            times = instants(rows.dates, schedule.zones.zone(rows.dataset))[0]
+            opened, closed = (
+                np.searchsorted(np.sort(spans.moments(side)), times, "right") for side in _SIDES
+            )
+            near = opened > closed
+            inside = selected(rows.dates, "event", spec.sample)
+            rows, inside = rows.keep(inside | near), inside[inside | near]
             surprises = news_on(inputs, news, rows)[0]
-            surprises = surprises / unit_of(news, surprises)
+            surprises = surprises / unit_of(news, surprises[inside])
             times = sure_instants(rows.dates, schedule.zones.zone(rows.dataset))
-        starts, stops = (
-            np.searchsorted(times, spans.moments(side)) for side in ("before", "after")
-        )
+        starts, stops = (np.searchsorted(times, spans.moments(side)) for side in _SIDES)
         sums = np.cumsum(
             np.vstack([[0, 0], np.c_[np.nan_to_num(surprises), np.isnan(surprises)]]), 0
         )

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from shockline.analyses.series import Inputs
-from shockline.analyses.surprise_regressions.rows import Rows, load_rows, values_on
+from shockline.analyses.series.inputs import Inputs
+from shockline.analyses.series.rows import Rows, rows_of, values_on
 from shockline.errors import InputError
 from shockline.methods.common import Floats, Mask
 from shockline.specs.common import SeriesOptions
@@ -21,8 +21,7 @@ def news_on(inputs: Inputs, news: SeriesOptions | Release, rows: Rows) -> tuple[
 
 def release_rows(inputs: Inputs, news: SeriesOptions | Release) -> Rows:
     """The rows of its own dataset on which there was a release."""
-    rows, values = load_rows(inputs, news if isinstance(news, SeriesOptions) else news.released)
-    return rows.keep(~np.isnan(values))
+    return rows_of(inputs, news if isinstance(news, SeriesOptions) else news.released, valued=True)
 
 
 def unit_of(news: SeriesOptions | Release, values: Floats) -> float:

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from shockline.analyses.surprise_regressions.rows import require_distinct
+from shockline.analyses.series import require_distinct
 from shockline.analyses.surprises.announcements import Schedule
-from shockline.analyses.surprises.clock import MINUTE
+from shockline.analyses.surprises.time_line import MINUTE
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Ints, Mask
 from shockline.specs.surprises import PriceReading, PriceWindow, SurprisesSpec, WindowPreset
