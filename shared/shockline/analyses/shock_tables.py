@@ -8,12 +8,12 @@ import pandas as pd
 from shockline.errors import InputError
 from shockline.tables.periods import (
     FINE_TO_COARSE,
-    PERIODS_PER_YEAR,
+    REGULAR,
     Frequency,
     calendar,
     period_starts,
 )
-from shockline.tables.resample import Pauses, aggregate
+from shockline.tables.resample import Pauses, aggregate, placed
 from shockline.tables.table import Table
 
 MISSING_FLAG = "missing_surprise"
@@ -44,13 +44,14 @@ def at_frequency(table: Table, frequency: Frequency | None) -> Table:
     numbers = table.frame.select_dtypes("number").drop(columns=MISSING_FLAG, errors="ignore")
     if numbers.empty:
         return replace(table, frequency=frequency)
-    periods = calendar(table.dates[0], table.dates[-1], frequency)
+    first, last = placed(table.dates[[0, -1]], table.frequency)
+    periods = calendar(first, last, frequency)
     summed = {
         name: aggregate(table, column.to_numpy(), frequency, "sum", periods=periods)
         for name, column in numbers.items()
     }
     columns = {name: one.values for name, one in summed.items()}
-    if table.frequency not in PERIODS_PER_YEAR:
+    if table.frequency not in REGULAR:
         gaps = [one.partial | np.isnan(one.values) for one in summed.values()]
         columns |= {"events": next(iter(summed.values())).rows, MISSING_FLAG: np.any(gaps, axis=0)}
     warnings = table.warnings + Pauses.of(table).warnings("The series", periods, frequency)

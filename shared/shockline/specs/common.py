@@ -193,7 +193,7 @@ class RunSpec(Model):
     if TYPE_CHECKING:
         kind: str  # Each kind narrows it to its own name.
     # The fields whose series have responses, which alone can be cumulated.
-    responding: ClassVar[tuple[str, ...]] = ()
+    responding: ClassVar[tuple[str, ...]] = ("variables",)
 
     seed: int | None = Field(None, ge=0, lt=2**53, description="Drawn and recorded if left out.")
     publish: Name | None = Field(
@@ -201,6 +201,12 @@ class RunSpec(Model):
     )
     vintages: dict[Name, Annotated[int, Field(ge=1, lt=2**31)]] = Field(
         {}, description="Read these vintages of the datasets, not the latest."
+    )
+    former_names: dict[Name, Name] = Field(
+        {},
+        max_length=100,
+        description="Where you have a dataset of the name on the right, read it in place of the "
+        "source on the left. Templates use this for the names that they read in release 0.1.0.",
     )
 
     @model_validator(mode="after")

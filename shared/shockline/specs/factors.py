@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from shockline.specs.common import Label, Name, RowFilter, RunSpec, Sample, Series
+from shockline.tables.periods import Frequency
 
 
 class FactorsSpec(RowFilter, RunSpec):
@@ -16,7 +17,7 @@ class FactorsSpec(RowFilter, RunSpec):
     drop: list[Label] = Field([], max_length=2000, description="Columns of `dataset` to leave out.")
     count: int = Field(1, ge=1, le=30, description="The number of factors.")
     method: Literal["principal_components", "dynamic"] = "principal_components"
-    frequency: Literal["event", "daily", "monthly", "quarterly", "annual"] | None = Field(
+    frequency: Frequency | None = Field(
         None, description="Default: that of the series that have no `aggregate`, else monthly."
     )
     transform_codes: bool = Field(

@@ -6,13 +6,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from shockline.errors import Notice
+from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.tables.periods import (
-    PERIODS_PER_YEAR,
+    REGULAR,
     Frequency,
     calendar,
     format_dates,
+    midweek,
     period_starts,
 )
 from shockline.tables.table import Table
@@ -48,10 +49,15 @@ def aggregate(
     """Aggregate `values`, one for each row of `table`, over the rows that are `kept`.
 
     The `periods` run by default from the first value to the last. A sum over a period without
-    events is 0. A period whose events are all missing or excluded is missing, and so is a quarter
-    or year that lacks one of its months.
+    events is 0. A period whose events are all missing or excluded is missing, and so is one that
+    lacks any of its weeks, months or quarters.
     """
-    dates, known = table.dates, ~np.isnan(values)
+    if rule == "gertler_karadi" and "weekly" in (table.frequency, target):
+        raise InputError(
+            "gertler_karadi spreads an event over 31 days, which weekly data cannot. Use sum.",
+            code="frequency_mismatch",
+        )
+    dates, known = placed(table.dates, table.frequency), ~np.isnan(values)
     if periods is None:
         periods = calendar(dates[known][0], dates[known][-1], target)
     position = periods.get_indexer(period_starts(dates, target))
@@ -73,13 +79,20 @@ def aggregate(
     result[(present == 0) & (rows > 0)] = np.nan
     result[periods.isin(table.excluded_periods(target))] = np.nan
 
-    if table.frequency in PERIODS_PER_YEAR:
+    if table.frequency in REGULAR:
         covered = np.bincount(position[known & (position >= 0)], minlength=size)
-        result[covered < PERIODS_PER_YEAR[table.frequency] // PERIODS_PER_YEAR[target]] = np.nan
+        every = calendar(periods[0], periods[-1] + pd.DateOffset(years=1), table.frequency)
+        held = periods.get_indexer(period_starts(placed(every, table.frequency), target))
+        result[covered < np.bincount(held[held >= 0], minlength=size)] = np.nan
         partial[:] = False
     elif table.frequency == "daily" and rule in ("mean", "last"):
         partial = periods.isin(_with_long_silences(dates[known], periods, target, rule))
     return Aggregated(periods, result, rows, partial & ~np.isnan(result))
+
+
+def placed(dates: pd.DatetimeIndex, frequency: Frequency) -> pd.DatetimeIndex:
+    """The dates by which rows fall into coarser periods: for a week, its Thursday."""
+    return midweek(dates) if frequency == "weekly" else dates
 
 
 def _with_long_silences(
@@ -115,11 +128,17 @@ class Pauses:
 
     @classmethod
     def of(cls, table: Table) -> "Pauses":
+        """Among a table's rows and the events that it is known to lack."""
+        events = table.dates.append(table.excluded_events)
+        return cls.among(events[:0] if table.frequency in REGULAR else events)
+
+    @classmethod
+    def among(cls, events: pd.DatetimeIndex) -> "Pauses":
         """Those over three times the median spacing, and far out in the spacings' own tail."""
-        days = np.unique(table.dates.append(table.excluded_events).to_numpy("datetime64[D]"))
+        days = np.unique(events.to_numpy("datetime64[D]"))
         gaps = np.diff(days).astype(float)
-        if table.frequency in PERIODS_PER_YEAR or len(gaps) < _FEWEST_SPACINGS:
-            return cls(table.dates[:0], table.dates[:0], np.nan)
+        if len(gaps) < _FEWEST_SPACINGS:
+            return cls(events[:0], events[:0], np.nan)
         median, high = np.quantile(gaps, [0.5, 0.9], method="lower")
         # For events at random times, one spacing in 30,000 is this long.
         long = gaps > max(3 * median, high + 5 * (high - median), 7)

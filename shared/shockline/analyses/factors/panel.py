@@ -21,7 +21,7 @@ from shockline.methods.common import Floats, Mask
 from shockline.methods.instruments.stationarity import CODES, apply_code, outlying, undefined_under
 from shockline.specs.common import SeriesOptions
 from shockline.specs.factors import FactorsSpec
-from shockline.tables.periods import PERIODS_PER_YEAR, Frequency, between, calendar, name_dates
+from shockline.tables.periods import REGULAR, Frequency, between, calendar, name_dates
 
 _FEWEST_SPARE_ROWS = 3
 
@@ -47,7 +47,7 @@ def load_panel(spec: FactorsSpec, inputs: Inputs) -> Panel:
     require_distinct((one.result_name for one in series), "series")
     with blame("series"):
         frequency = spec.frequency or _frequency(inputs, series)
-    align = _on_calendar if frequency in PERIODS_PER_YEAR else _on_first_rows
+    align = _on_calendar if frequency in REGULAR else _on_first_rows
     frame, warnings = align(spec, inputs, series, frequency)
     dates = pd.DatetimeIndex(frame.index)
     frame.loc[excluded(dates, frequency, spec.sample)] = np.nan
@@ -76,7 +76,7 @@ def load_panel(spec: FactorsSpec, inputs: Inputs) -> Panel:
         usable[span],
         outliers,
         [*warnings, *dropped, *sparse],
-        {} if frequency in PERIODS_PER_YEAR else exclusion_record(dates[:0], spec.sample, sources),
+        {} if frequency in REGULAR else exclusion_record(dates, spec.sample, sources),
     )
 
 

@@ -16,8 +16,9 @@ from shockline.methods.common import Floats, Mask
 from shockline.specs.common import Column, RowFilter, Sample, SeriesOptions
 from shockline.tables.periods import (
     FINE_TO_COARSE,
-    PERIODS_PER_YEAR,
+    REGULAR,
     Frequency,
+    are_weeks_apart,
     calendar,
 )
 from shockline.tables.table import Table
@@ -81,9 +82,12 @@ class Inputs:
                 code="frequency_mismatch",
             )
         elif series.aggregate is None:
+            weekly = " For a weekly model, upload it with `frequency=weekly`."
             raise InputError(
                 f"{series.series} has {source} rows and the model is {target}. Give it an "
-                '"aggregate": sum, mean, last or gertler_karadi.',
+                '"aggregate": sum, mean, last or gertler_karadi.'
+                + weekly
+                * (source != "weekly" and are_weeks_apart(table.dates)),
                 code="frequency_mismatch",
             )
         else:
@@ -108,7 +112,7 @@ class Inputs:
         return replace(table, frame=table.frame[kept])
 
     def kept(self, dataset: str, flags: RowFilter, valued: Mask) -> tuple[Mask, tuple[Fault, ...]]:
-        """Which rows pass `where` and `unless`. A `valued` row with a blank flag stays, at fault."""
+        """Which rows pass `where` and `unless`. A `valued` row with a blank flag is at fault."""
         kept, blanks = np.ones(len(valued), dtype=bool), {}
         for named, wanted in ((flags.where, True), (flags.unless, False)):
             if named:
@@ -143,9 +147,9 @@ class Inputs:
 
 
 def _on_periods(loaded: Loaded, path: str, source: Frequency) -> Loaded:
-    """Events go on their days in a daily model. Months, quarters and years get a row each."""
+    """Events go on their days in a daily model. Each week, month and so on gets a row."""
     dates, faults = loaded.dates, loaded.faults
-    if loaded.frequency in PERIODS_PER_YEAR:
+    if loaded.frequency in REGULAR:
         periods = calendar(dates[0], dates[-1], loaded.frequency)
         rows = dates.get_indexer(periods)
     elif (source, loaded.frequency) == ("event", "daily"):

@@ -10,7 +10,7 @@ from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.specs.common import Transform
 from shockline.tables.periods import Frequency, calendar, name_dates, period_starts
-from shockline.tables.resample import Aggregate, Pauses, aggregate
+from shockline.tables.resample import Aggregate, Pauses, aggregate, placed
 from shockline.tables.table import Table
 
 # Markets reopen within a week, as they did after 11 September 2001. A longer silence is a hole.
@@ -120,8 +120,8 @@ class Loaded:
         """The `kept` rows at a coarser frequency. Its rows must be those of `table`."""
         summed, faults = aggregate(table, self.numbers, target, rule, kept=kept), []
         for fault in self.faults:
-            causes = pd.Series(fault.causes).groupby(period_starts(self.dates, target)).first()
-            causes = causes.reindex(summed.periods)
+            periods = period_starts(placed(self.dates, table.frequency), target)
+            causes = pd.Series(fault.causes).groupby(periods).first().reindex(summed.periods)
             reached = causes.ffill(limit=1) if rule == "gertler_karadi" else causes
             faults.append(replace(fault, causes=pd.DatetimeIndex(reached)))
         loaded = Loaded(self.name, target, summed.periods, summed.values, tuple(faults))

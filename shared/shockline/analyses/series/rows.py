@@ -10,7 +10,7 @@ from shockline.analyses.series.matching import common_keys
 from shockline.errors import InputError
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.specs.common import SeriesOptions
-from shockline.tables.periods import PERIODS_PER_YEAR, name_dates
+from shockline.tables.periods import REGULAR, name_dates
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Rows:
     def of(cls, inputs: Inputs, dataset: str) -> "Rows":
         """All rows of a dataset."""
         table = inputs.table(dataset)
-        if table.frequency in PERIODS_PER_YEAR:
+        if table.frequency in REGULAR:
             raise InputError(
                 f"Dataset {dataset!r} is {table.frequency}, and event or daily rows are needed "
                 "here. If its rows are events, upload it with frequency=event.",

@@ -7,7 +7,8 @@ import pandas as pd
 
 from shockline.methods.common import Mask
 from shockline.specs.common import Sample
-from shockline.tables.periods import Frequency, between, format_dates
+from shockline.tables.periods import Frequency, between, calendar, format_dates
+from shockline.tables.resample import Pauses
 from shockline.tables.table import EXCLUDED_EVENTS, Table
 
 
@@ -33,6 +34,10 @@ def exclusion_record(
 
     It lists the `events` that `sample` excludes, and those that the runs behind `sources` did.
     """
+    pauses = Pauses.among(events)
+    for start, end in zip(pauses.starts, pauses.ends, strict=True):
+        # The dates of events that a file lacks are unknown, so each month stands for its own.
+        events = events.union(calendar(start, end, "monthly")[1:-1])
     left_out = events[excluded(events, "event", sample)]
     for source in sources:
         left_out = left_out.union(source.excluded_events)

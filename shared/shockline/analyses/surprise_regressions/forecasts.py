@@ -12,7 +12,7 @@ from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.methods.instruments.forecasts import ForecastRounds
 from shockline.specs.predictors import Forecasts, ForecastSet, ForecastSource, ForecastVariable
-from shockline.tables.periods import PERIOD_CODES, PERIODS_PER_YEAR, name_dates, on_clock
+from shockline.tables.periods import PERIOD_CODES, REGULAR, name_dates, on_clock
 from shockline.tables.table import Table
 
 _TO_THREE, _TO_TWO = [-1, 0, 1, 2, 3], [-1, 0, 1, 2]
@@ -162,7 +162,7 @@ def _rounds(
         )
     table = replace(table, frame=table.frame[made])
     known = on_clock(table.dates, table.timezone, zone)
-    if table.frequency in PERIODS_PER_YEAR:
+    if table.frequency in REGULAR:
         # A round dated only by its period may have been made on that period's last day.
         known = table.dates.to_period(PERIOD_CODES[table.frequency]).end_time
     latest = latest_known(known, read, source.max_age_days)

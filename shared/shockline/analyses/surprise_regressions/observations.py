@@ -11,7 +11,7 @@ from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.specs.common import Sample, SeriesOptions
 from shockline.specs.predictors import Forecasts, SurpriseRegressionSpec
-from shockline.tables.periods import PERIODS_PER_YEAR, Frequency, name_dates, period_starts
+from shockline.tables.periods import REGULAR, Frequency, name_dates, period_starts
 from shockline.tables.resample import Pauses
 from shockline.tables.table import Table
 
@@ -45,7 +45,7 @@ class Observations:
         """The rows numbered in time. Events that a feed excluded, and long pauses, take up room."""
         numbers = np.arange(len(self.dates))
         if self.frequency == "event":
-            numbers += self.source.excluded_events.searchsorted(self.dates)
+            numbers += self.source.excluded_events.difference(self.dates).searchsorted(self.dates)
             pauses = Pauses.of(self.source)
             for start, end in zip(pauses.starts, pauses.ends, strict=True):
                 numbers[self.dates >= end] += round((end - start).days / pauses.usual) - 1
@@ -68,7 +68,7 @@ def load_observations(
     listed = spec.meetings or (forecasts.unscheduled if forecasts else None)
     table, sample = inputs.table(surprise.source), spec.sample
     meetings: Rows | None
-    if table.frequency in PERIODS_PER_YEAR:
+    if table.frequency in REGULAR:
         series = inputs.load(surprise, frequency or "monthly")
         with blame("meetings"):
             meetings = _announcements(inputs, listed) if listed else None

@@ -9,7 +9,14 @@ from shockline.analyses.surprise_regressions.observations import Observations
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats
 from shockline.specs.predictors import PredictorOptions
-from shockline.tables.periods import PERIOD_CODES, PERIODS_PER_YEAR, Frequency, name_dates, on_clock
+from shockline.tables.periods import (
+    PERIOD_CODES,
+    PERIODS_PER_YEAR,
+    REGULAR,
+    Frequency,
+    name_dates,
+    on_clock,
+)
 
 _MAX_AGE_DAYS = {"event": 120, "daily": 7}
 _INSTANT = pd.Timedelta(microseconds=1)
@@ -24,7 +31,7 @@ def predictor_terms(
         frequency = "monthly"
     lag = int(frequency != "event") if predictor.lag is None else predictor.lag
     warnings: tuple[Notice, ...] = ()
-    if frequency in PERIODS_PER_YEAR:
+    if frequency in REGULAR:
         values, warnings = _earlier_period(inputs, predictor, frequency, lag, observations)
     else:
         values = _earlier_row(inputs, predictor, frequency, lag, observations)

@@ -196,8 +196,8 @@ def _warnings(
     ]
     if observations.meetings is None and not observations.announced.all():
         message = (
-            f"The {np.sum(~observations.announced)} months whose surprise is exactly 0 are taken to "
-            "have no announcement, and stay 0. Give `meetings` to say which months had one."
+            f"The {np.sum(~observations.announced)} months whose surprise is exactly 0 are taken "
+            "to have no announcement, and stay 0. Give `meetings` to say which months had one."
         )
         warnings.append(Notice("assumed_no_announcement", message))
     if len(design.outcome) < _ROWS_PER_COEFFICIENT * len(fit.coefficients):
