@@ -14,6 +14,7 @@ from shockline.specs.decompose import DecomposeSpec
 from shockline.specs.event_study import EventStudySpec
 from shockline.specs.factors import FactorsSpec
 from shockline.specs.irf import IrfSpec
+from shockline.specs.panel import PanelSpec
 from shockline.specs.predictability import PredictabilitySpec
 from shockline.specs.purge import PurgeSpec
 from shockline.specs.surprises import SurprisesSpec
@@ -80,6 +81,13 @@ _REGISTERED = (
             "imputed": "The missing values that were drawn",
         },
         (_RESPONSES, _SHOCKS),
+    ),
+    Kind(
+        PanelSpec,
+        "Panel projections",
+        "shockline.analyses.panel:plan",
+        {"irf": "The units' responses with their bands, and how they differ by characteristic"},
+        (_RESPONSES,),
     ),
     Kind(
         DecomposeSpec,
