@@ -3,7 +3,7 @@ import pytest
 from statsmodels.tsa.api import VAR
 
 from benchmarks.calibration.economy import VARIABLES, Economy
-from shockline.analyses.irf import report, tables
+from shockline.analyses.irf.results import irf, structural_var
 from shockline.methods.batches import quantiles
 from shockline.methods.var.model import VarDraws, regressors
 from shockline.methods.var.shocks import combined_residuals
@@ -116,8 +116,8 @@ def test_excluded_periods_have_no_shocks():
 def test_large_runs_work_shock_by_shock_and_thin_what_they_store(monkeypatch):
     columns = simulated()
     whole = run(columns, BVAR)
-    monkeypatch.setattr(report, "_GROUP_CELLS", 100)
-    monkeypatch.setattr(tables, "_STORED_BYTES", 10 * whole.draws.values[0].nbytes)
+    monkeypatch.setattr(structural_var, "GROUP_CELLS", 100)
+    monkeypatch.setattr(irf, "STORED_BYTES", 10 * whole.draws.values[0].nbytes)
     thinned = run(columns, BVAR)
     assert [one.code for one in thinned.warnings] == ["draws_thinned"]
     np.testing.assert_allclose(thinned.draws.values, whole.draws.values[:100:10])

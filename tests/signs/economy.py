@@ -5,11 +5,12 @@ from functools import cache
 import numpy as np
 from scipy.stats import invwishart, ks_2samp, ortho_group
 
-from shockline.analyses.irf.data import model_data
-from shockline.analyses.irf.signs import sign_identifier
+from shockline.analyses.irf.identify.registry import identification_of
+from shockline.analyses.irf.model.joining import model_data
 from shockline.analyses.series import Inputs
 from shockline.methods.common import silent
 from shockline.methods.var.model import VarDraws, regressors
+from shockline.methods.var.replications import ReducedForms
 from shockline.specs import parse_spec
 from tests.support.running import periodic_table
 
@@ -70,8 +71,8 @@ def loose_draws(count, seed=0, degrees=8):
 
 def identify(shocks, draws, seed=1, progress=silent, **options):
     spec, inputs = parse_spec(spec_with(shocks, **options)), Inputs({"sim": table()})
-    identifier = sign_identifier(spec, spec.identification, model_data(spec, inputs), inputs, 0)
-    return identifier.identify(draws, np.random.default_rng(seed), progress)
+    signs = identification_of(spec, model_data(spec, inputs, shrinkage=True), inputs)
+    return signs.identify(ReducedForms(draws), np.random.default_rng(seed), progress)
 
 
 def responses(draws, impact, horizon=4):

@@ -13,7 +13,7 @@ from benchmarks.calibration.surprise_economy import (
 )
 from benchmarks.textbook_gibbs import StateSpace
 from shockline import analyses
-from shockline.analyses.irf.convergence import convergence
+from shockline.analyses.irf.estimators.convergence import convergence
 from shockline.errors import InputError
 from shockline.specs import parse_spec
 from tests.support.running import plan_spec, run_spec

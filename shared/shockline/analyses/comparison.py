@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from shockline.analyses.comparable import likelihood_warnings
-from shockline.analyses.irf.tables import band_names
+from shockline.analyses.irf.bands import band_names
 from shockline.errors import Notice
 from shockline.specs.comparison import ComparisonSpec
 from shockline.specs.irf import IrfSpec

@@ -34,11 +34,24 @@ class SampleUsed:
 
 @dataclass(frozen=True)
 class Draws:
-    """Impulse responses, with `values` (draw, shock, variable, horizon)."""
+    """Impulse responses, with `values` (draw, shock, variable, horizon).
+
+    Under `normalize`, `sizes` (draw, shock) gives each shock's size in standard deviations.
+    """
 
     values: Floats
     shocks: tuple[str, ...]
     variables: tuple[str, ...]
+    sizes: Floats | None = None
+
+
+@dataclass(frozen=True)
+class ResponseAxes:
+    """What a planned run's responses will be of."""
+
+    shocks: tuple[str, ...]
+    variables: tuple[str, ...]
+    frequency: Frequency
 
 
 @dataclass(frozen=True)
@@ -57,7 +70,7 @@ class Result:
     """
 
     tables: dict[str, pd.DataFrame]
-    sample: SampleUsed
+    sample: SampleUsed | None
     diagnostics: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
     draws: Draws | None = None
@@ -99,3 +112,4 @@ class Plan:
     publishable: bool = True
     spec: RunSpec | None = None
     later_share: float = 0.0
+    responses: ResponseAxes | None = None

@@ -2,16 +2,18 @@
 
 import numpy as np
 
-from shockline.methods.common import Floats
+from shockline.methods.common import Floats, Mask
 from shockline.methods.projections.design import Controls, Outcomes, complete, shifted
 
 
-def system_shares(slopes: Floats, impact: Floats, covariance: Floats) -> Floats:
+def system_shares(slopes: Floats, impact: Floats, covariance: Floats, cumulated: Mask) -> Floats:
     """Shares (S, N, H + 1) of unit-variance shocks with `impact` (N, S) in forecast errors.
 
     The `slopes` B_h (H + 1, N, N) stand for the moving-average coefficients of the one-step
-    residuals, whose `covariance` is (N, N). A full set of shocks then sums to one.
+    residuals, whose `covariance` is (N, N). A full set of shocks then sums to one. Where
+    `cumulated` (N,), the forecast is of the variable's running sum.
     """
+    slopes = np.where(cumulated, np.cumsum(slopes, axis=0), slopes)
     explained = np.cumsum((impact.T @ slopes) ** 2, axis=0)
     total = np.cumsum((slopes * (covariance @ slopes)).sum(axis=1), axis=0)
     shares: Floats = np.minimum(explained / total[:, None], 1.0)

@@ -9,28 +9,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockline.methods.common import Floats, Ints, Progress, silent
-from shockline.methods.linear.anderson_rubin import Ratio
+from shockline.methods.influence import Influence, ratio_of
 from shockline.methods.projections.design import Controls, Outcomes, complete, slope_weights
-from shockline.methods.projections.ratio import ratio_moments, stacked_ratio
 
 
 @dataclass(frozen=True)
 class SingleEquation:
-    """`responses` (1, N, H + 1), and the `observations` (H + 1,) behind them.
+    """The responses of one shock at H + 1 `horizons`, and the `observations` (H + 1,) behind them.
 
     `r_squared` (H + 1,) is the share of x that the shock explains, given the controls.
     """
 
-    responses: Ratio
+    horizons: list[Influence]
     observations: Ints
     r_squared: Floats
 
     @property
     def robust_f(self) -> Floats:
         """The first stage's Newey-West F (H + 1,), which is infinite for a perfect instrument."""
+        ratio = ratio_of(self.horizons)
         with np.errstate(divide="ignore"):
-            slope, variance = self.responses.denominator, self.responses.denominator_variance
-            f: Floats = slope[0, 0] ** 2 / variance[0, 0]
+            f: Floats = ratio.denominator[0, 0] ** 2 / ratio.denominator_variance[0, 0]
         return f
 
 
@@ -40,10 +39,9 @@ def single_equation(
     policy: Floats | None,
     controls: Floats,
     bandwidths: Ints,
-    size: float = 1.0,
     progress: Progress = silent,
 ) -> SingleEquation:
-    """Responses to a rise of `size` in `shock` (T,), or in the `policy` (T,) that it instruments.
+    """Responses to a unit rise in `shock` (T,), or in the `policy` (T,) that it instruments.
 
     `controls` is (T, C) and `bandwidths` (H + 1,) are Newey-West lags. A row is used where every
     outcome and regressor is known, and variances carry the factor n / (n - C - 1).
@@ -65,6 +63,6 @@ def single_equation(
         scores = errors * (weights * np.sqrt(count / (count - partial.count - 1)))
         if policy is None:
             slopes[:, -1], scores[:, -1] = 1.0, 0.0
-        horizons.append(ratio_moments(slopes, scores[:, None], int(bandwidths[step])))
+        horizons.append(Influence(slopes, scores[:, None], int(bandwidths[step])))
         observations.append(count)
-    return SingleEquation(stacked_ratio(horizons, size), np.array(observations), np.array(shares))
+    return SingleEquation(horizons, np.array(observations), np.array(shares))

@@ -5,23 +5,14 @@ vector of the one-step residuals. Row t of a design is that of the VAR, so its f
 the period in which the shock strikes and lead 0 is horizon 1.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
 from shockline.methods.common import Floats, Ints, Mask, Progress, silent
-from shockline.methods.linear.anderson_rubin import Ratio
+from shockline.methods.influence import Influence
 from shockline.methods.projections.design import Controls, Outcomes, complete, slope_weights
-from shockline.methods.projections.ratio import ratio_moments, stacked_ratio
 from shockline.methods.var.asymptotic import Linearized
-
-
-@dataclass(frozen=True)
-class SystemProjections:
-    """`responses` (S, N, H + 1), and the `slopes` B_h (H + 1, N, N), with B_0 = I."""
-
-    responses: Ratio
-    slopes: Floats
 
 
 class FirstBlock:
@@ -43,38 +34,29 @@ def system_projections(
     design: Floats,
     impact: Linearized,
     bandwidths: Ints,
-    position: int | None = None,
-    size: float = 1.0,
     progress: Progress = silent,
-) -> SystemProjections:
-    """Responses to `impact`, or to shocks that move the variable at `position` by `size`.
+) -> Iterator[tuple[Floats, Influence]]:
+    """B_h (N, N) and the responses B_h' b for h = 0, ..., H, with B_0 = I.
 
-    The influence of `impact` is (T, N, S), on the rows of `design` (T, K); make it 0 to take the
-    impact as known. The Newey-West sums, with `bandwidths` (H + 1,), cover both sources of error
-    and their covariance. A projection's scores carry the root of n / (n - K).
+    The error of a response is B_h' db + dB_h' b. The first term comes from the influence
+    (T, N, S) of `impact` on the rows of `design` (T, K); make that 0 to take b as known. In the
+    second, row t adds (w_t' b) e_t, where w_t is the first block of (X'X)⁻¹ x_t and e_t the
+    projection's residual times the root of n / (n - K). Newey-West sums with `bandwidths` (H + 1,)
+    then cover both terms and their covariance.
     """
-    periods, variables, shocks = impact.influence.shape
+    variables = len(impact.value)
     block = FirstBlock(design, variables)
-    effects, scores = (
-        np.ones((shocks, variables + 1)),
-        np.zeros((periods + 1, shocks, variables + 1)),
-    )
     # A residual and the projection that starts from it belong to one period, but to adjacent rows.
-    influence = np.pad(impact.influence.swapaxes(1, 2), ((1, 0), (0, 0), (0, 0)))
-    if position is not None:
-        effects[:, -1], scores[:, :, -1] = impact.value[position], influence[:, :, position]
-
-    effects[:, :-1], scores[:, :, :-1] = impact.value.T, influence
-    horizons, slopes = [ratio_moments(effects, scores, int(bandwidths[0]))], [np.eye(variables)]
+    impact_scores = np.pad(impact.influence.swapaxes(1, 2), ((1, 0), (0, 0), (0, 0)))
+    yield np.eye(variables), Influence.unscaled(impact.value.T, impact_scores, int(bandwidths[0]))
     for step, lead in enumerate(outcomes.leads(len(bandwidths) - 1), start=1):
         progress(step / len(bandwidths))
         rows = block.controls.rows & complete(lead)
         count = np.count_nonzero(rows)
         first, weights = block.partialled(rows)
         explained = block.controls.residuals(lead, rows)
-        slopes.append(weights.T @ explained)
-        errors = (explained - first @ slopes[-1]) * np.sqrt(count / (count - design.shape[1]))
-        effects[:, :-1], scores[:, :, :-1] = impact.value.T @ slopes[-1], influence @ slopes[-1]
-        scores[:-1, :, :-1] += (weights @ impact.value)[:, :, None] * errors[:, None]
-        horizons.append(ratio_moments(effects, scores, int(bandwidths[step])))
-    return SystemProjections(stacked_ratio(horizons, size), np.array(slopes))
+        slopes = weights.T @ explained
+        residuals = (explained - first @ slopes) * np.sqrt(count / (count - design.shape[1]))
+        scores = impact_scores @ slopes
+        scores[:-1] += (weights @ impact.value)[:, :, None] * residuals[:, None]
+        yield slopes, Influence.unscaled(impact.value.T @ slopes, scores, int(bandwidths[step]))

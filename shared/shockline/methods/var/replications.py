@@ -1,14 +1,13 @@
-"""A least-squares structural VAR, estimated on the data and on bootstrap samples."""
+"""A VAR's reduced form, as estimated on the data and on bootstrap samples."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Mask, Progress, silent
-from shockline.methods.identification.cholesky import cholesky_impact
-from shockline.methods.identification.proxy import proxy_impact, proxy_moments
+from shockline.methods.identification.proxy import proxy_moments
 from shockline.methods.var.bootstrap import Replicator
 from shockline.methods.var.least_squares import LeastSquares
 from shockline.methods.var.model import VarDraws
@@ -18,68 +17,81 @@ Resampler = Callable[[Innovations, int, np.random.Generator], tuple[Floats, Floa
 
 
 @dataclass(frozen=True)
-class Scheme:
-    """Shocks from `instruments` (Q, S) in the `rows` (R,), or recursive ones at `positions`."""
+class Proxies:
+    """Z external instruments: their `values` (Q, Z) in the Q periods that `rows` (R,) marks."""
 
-    instruments: Floats
+    values: Floats
     rows: Mask
-    positions: Sequence[int] = ()
 
     @classmethod
-    def recursive(cls, positions: Sequence[int], periods: int) -> "Scheme":
-        return cls(np.empty((periods, 0)), np.ones(periods, bool), positions)
+    def none(cls, periods: int) -> "Proxies":
+        """No instrument, so that all `periods` identify the shocks."""
+        return cls(np.empty((periods, 0)), np.ones(periods, bool))
 
 
 @dataclass(frozen=True)
-class Replications:
-    """The estimate as draw 0, and then its replications.
+class ReducedForms:
+    """Posterior `draws`, or a point estimate as draw 0 and then any replications of it.
 
-    The shocks with `impact` (D, N, S) have unit variance under `covariance` (D, N, N), which is
-    that of the periods that identify them.
+    A point estimate comes with its `residuals` (R, N). Its replications have data of their own,
+    so with instruments they come with their `moments`: E[u z'] (D, N, Z) and E[u u'] (D, N, N)
+    over the periods that have instruments.
     """
 
     draws: VarDraws
-    impact: Floats
-    covariance: Floats
+    residuals: Floats | None = None
+    moments: tuple[Floats, Floats] | None = None
 
-    def recentred(self) -> "Replications":
+    @property
+    def point_first(self) -> bool:
+        """Whether draw 0 is the estimate itself."""
+        return self.residuals is not None
+
+    def recentred(self) -> "ReducedForms":
         """Without the bias that estimating again adds to the bias already in the estimate."""
         coefficients = self.draws.coefficients.copy()
         coefficients[1:] -= coefficients[1:].mean(axis=0) - coefficients[0]
         return replace(self, draws=replace(self.draws, coefficients=coefficients))
 
 
+def point_estimate(
+    coefficients: Floats, residuals: Floats, degrees: int, lags: int, proxies: Proxies
+) -> ReducedForms:
+    """The reduced form with `coefficients` (K, N) and Σ = U'U / `degrees`, for U = `residuals`."""
+    covariance, *moments = _moments(residuals[None], proxies.values[None], proxies.rows, degrees)
+    return _forms(VarDraws(coefficients[None], covariance, lags), residuals, moments)
+
+
 def replicate(
     fit: LeastSquares,
     replicator: Replicator,
-    scheme: Scheme,
+    proxies: Proxies,
     resample: Resampler,
     count: int,
     rng: np.random.Generator,
     progress: Progress = silent,
-) -> Replications:
-    """The estimate and `count` replications, each estimated and identified afresh."""
-    size, shocks = fit.residuals.shape[1], len(scheme.positions) or scheme.instruments.shape[1]
+) -> ReducedForms:
+    """The estimate and `count` replications, each estimated afresh."""
     coefficients = np.empty((count + 1, *fit.coefficients.shape))
-    covariance, identifying = np.empty((2, count + 1, size, size))
-    impact = np.empty((count + 1, size, shocks))
-
-    def identify(at: slice, residuals: Floats, instruments: Floats) -> None:
-        covariance[at] = residuals.swapaxes(1, 2) @ residuals / fit.degrees
-        if scheme.positions:
-            identifying[at] = covariance[at]
-            impact[at] = cholesky_impact(covariance[at], scheme.positions)
-        else:
-            cross, spread = proxy_moments(residuals.compress(scheme.rows, axis=1), instruments)
-            identifying[at] = spread * fit.inflation
-            impact[at] = proxy_impact(cross, identifying[at])
-
     coefficients[0] = fit.coefficients
-    identify(slice(0, 1), fit.residuals[None], scheme.instruments[None])
-    source = Innovations(fit.residuals * np.sqrt(fit.inflation), scheme.instruments, scheme.rows)
+    parts = [_moments(fit.residuals[None], proxies.values[None], proxies.rows, fit.degrees)]
+    source = Innovations(fit.residuals * np.sqrt(fit.inflation), proxies.values, proxies.rows)
     for chunk in chunks(count, 2 * fit.residuals.size, progress):
-        at = slice(chunk.start + 1, chunk.stop + 1)
         errors, instruments = resample(source, chunk.stop - chunk.start, rng)
-        coefficients[at], residuals = replicator.replicate(errors)
-        identify(at, residuals, instruments)
-    return Replications(VarDraws(coefficients, covariance, fit.lags), impact, identifying)
+        coefficients[1:][chunk], residuals = replicator.replicate(errors)
+        parts.append(_moments(residuals, instruments, proxies.rows, fit.degrees))
+    covariance, *moments = (np.concatenate(one) for one in zip(*parts, strict=True))
+    return _forms(VarDraws(coefficients, covariance, fit.lags), fit.residuals, moments)
+
+
+def _moments(residuals: Floats, instruments: Floats, rows: Mask, degrees: int) -> list[Floats]:
+    """Σ, and with instruments both moments, all covariances corrected for degrees of freedom."""
+    covariance = residuals.swapaxes(1, 2) @ residuals / degrees
+    if not instruments.shape[-1]:
+        return [covariance]
+    cross, spread = proxy_moments(residuals.compress(rows, axis=1), instruments)
+    return [covariance, cross, spread * (len(rows) / degrees)]
+
+
+def _forms(draws: VarDraws, residuals: Floats, moments: list[Floats]) -> ReducedForms:
+    return ReducedForms(draws, residuals, (moments[0], moments[1]) if moments else None)

@@ -1,0 +1,105 @@
+"""Draws or influence functions in, the columns of an estimate and its bands out."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from shockline.errors import Notice
+from shockline.methods.batches import quantiles
+from shockline.methods.common import Floats, Mask, Progress, silent
+from shockline.methods.influence import Influence, cumulated, ratio_errors, ratio_of
+from shockline.methods.linear.anderson_rubin import Ratio, anderson_rubin_set
+from shockline.specs.irf import IrfSpec
+
+Columns = dict[str, NDArray[Any]]
+
+
+def band_names(level: float) -> tuple[str, str]:
+    """`lower_68` and `upper_68` for 0.68."""
+    return f"lower_{100 * level:g}", f"upper_{100 * level:g}"
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Bands at `levels`, if any are `wanted`. Those that are `robust` are Anderson-Rubin sets."""
+
+    levels: Sequence[float]
+    wanted: bool = True
+    robust: bool = False
+
+    @classmethod
+    def of(cls, spec: IrfSpec) -> "Bands":
+        """The bands that an `irf` spec asks for."""
+        name = getattr(spec.estimator, "bands", "posterior")
+        return cls(spec.levels, wanted=name != "none", robust=name == "anderson_rubin")
+
+    def correction(self, inflation: float) -> float:
+        """The factor on a VAR's influences, for an `inflation` of R / (R - K).
+
+        Montiel Olea, Stock and Watson's sets take no correction for degrees of freedom.
+        """
+        return 1.0 if self.robust else float(np.sqrt(inflation))
+
+    def of_draws(
+        self, draws: Floats, progress: Progress = silent, *, point_first: bool = False
+    ) -> Columns:
+        """The median and equal-tailed bands of `draws` (D, ...).
+
+        With `point_first`, draw 0 is the estimate and the others alone make the bands.
+        """
+        if point_first:
+            bands = self.of_draws(draws[1:], progress) if len(draws) > 1 else {}
+            return bands | {"estimate": draws[0].copy()}
+        tails = [(1 + side * level) / 2 for level in self.levels for side in (-1, 1)]
+        names = ["estimate", *(name for level in self.levels for name in band_names(level))]
+        return dict(zip(names, quantiles(draws, [0.5, *tails], progress), strict=True))
+
+    def of_errors(self, estimate: Floats, standard_error: Floats) -> Columns:
+        """Normal bands."""
+        columns = {"estimate": estimate}
+        for level in self.levels if self.wanted else ():
+            lower, upper = band_names(level)
+            margin = ndtri((1 + level) / 2) * standard_error
+            columns |= {lower: estimate - margin, upper: estimate + margin}
+        return columns
+
+    def of_influences(self, horizons: Iterable[Influence], summed: Mask) -> Columns:
+        """Columns (S, N, H + 1), with running sums for the variables that are `summed` (N,)."""
+        ratio = ratio_of(cumulated(horizons, summed) if summed.any() else horizons)
+        estimate, errors = ratio.numerator / ratio.denominator, ratio_errors(ratio)
+        if self.robust:
+            return {"estimate": estimate} | self._sets(ratio, estimate, errors == 0)
+        return self.of_errors(estimate, errors) | ({"std_error": errors} if self.wanted else {})
+
+    def warnings(self, columns: Columns) -> tuple[Notice, ...]:
+        """About the `columns` that these bands made."""
+        labels = [f"{100 * level:g}" for level in self.levels if self.robust]
+        unbounded = [f"{one}%" for one in labels if (columns[f"set_{one}"] != "interval").any()]
+        message = (
+            f"The instrument is too weak to bound the responses at {' and '.join(unbounded)}. "
+            "Those bands are empty, and the `set` columns say whether the set is the whole line "
+            "or two rays."
+        )
+        return (Notice("unbounded_set", message),) if unbounded else ()
+
+    def _sets(self, ratio: Ratio, estimate: Floats, exact: Mask) -> Columns:
+        """Anderson-Rubin sets, which are a point where the scaling makes a response `exact`.
+
+        `lower` and `upper` are empty unless the set is an interval, so that nobody draws the gap
+        between two rays as a band. `set` names the shape, and `gap_from` and `gap_to` give the gap.
+        """
+        columns: Columns = {}
+        for level in self.levels:
+            found, label = anderson_rubin_set(ratio, level), f"{100 * level:g}"
+            rays, everything = found.outside & ~exact, np.isinf(found.lower) & ~exact
+            for name, end in zip(band_names(level), (found.lower, found.upper), strict=True):
+                columns[name] = np.select([exact, rays | everything], [estimate, np.nan], end)
+            shapes = np.select([rays, everything], ["two_rays", "unbounded"], "interval")
+            columns[f"set_{label}"] = shapes
+            columns[f"gap_from_{label}"] = np.where(rays, found.lower, np.nan)
+            columns[f"gap_to_{label}"] = np.where(rays, found.upper, np.nan)
+        return columns

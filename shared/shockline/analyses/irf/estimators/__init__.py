@@ -1,0 +1,1 @@
+"""Each estimator returns draws or influence functions, whatever the identification."""

@@ -1,0 +1,1 @@
+"""Miranda-Agrippino and Ricco's Bayesian local projections."""

@@ -1,0 +1,67 @@
+"""The conjugate Bayesian VAR."""
+
+import numpy as np
+
+from shockline.analyses.irf.estimators.posterior import plan_posterior
+from shockline.analyses.irf.model.data import ModelData
+from shockline.analyses.irf.model.joining import model_data
+from shockline.analyses.irf.results.report import Findings
+from shockline.analyses.result import Cost, Plan
+from shockline.analyses.series import Inputs
+from shockline.errors import Notice
+from shockline.methods.common import Progress, stage
+from shockline.methods.var.glp import BOUNDS, fit_glp
+from shockline.methods.var.minnesota import (
+    BayesianFit,
+    autoregression_variances,
+    fit_minnesota,
+    minnesota_prior,
+)
+from shockline.methods.var.model import VarDraws
+from shockline.specs.irf import IrfSpec
+from shockline.specs.var import BvarEstimator
+
+
+def plan(spec: IrfSpec, estimator: BvarEstimator, inputs: Inputs) -> Plan:
+    """Independent draws from the normal-inverse-Wishart posterior."""
+    data = model_data(spec, inputs, shrinkage=True)
+    fixed = estimator.model_dump(include=set(BOUNDS), exclude_none=True)
+
+    size, periods, width = len(data.names), int(data.usable.sum()), data.width
+    message = f"With {periods} observations for {width} regressors, results lean on the prior."
+    short = (Notice("short_sample", message),) if periods < width else ()
+
+    def sampler(rng: np.random.Generator, progress: Progress) -> tuple[VarDraws, Findings]:
+        fit = _fit(estimator, data, fixed, stage(progress, 0, 0))
+        draws = VarDraws(*fit.posterior.draw(estimator.draws, rng, progress), data.lags)
+        diagnostics = {**fit.hyperparameters, "log_marginal_likelihood": fit.log_evidence}
+        return draws, Findings(diagnostics, _at_bounds(fit, fixed) + short)
+
+    cost = Cost(
+        seconds=3e-9 * width**3 + estimator.draws * size * width * (2e-8 + 1e-10 * width),
+        bytes=8.0 * (estimator.draws * size * (width + size) + 12 * width**2),
+    )
+    return plan_posterior(spec, data, inputs, sampler, draws=estimator.draws, cost=cost)
+
+
+def _fit(
+    estimator: BvarEstimator, data: ModelData, fixed: dict[str, float], progress: Progress
+) -> BayesianFit:
+    outcomes, design = data.regression()
+    scale = autoregression_variances(outcomes, design, len(data.exogenous_names))
+    prior = minnesota_prior(scale, data.lags, data.stationary)
+    if estimator.prior == "glp":
+        return fit_glp(outcomes, design, prior, fixed, progress)
+    return fit_minnesota(outcomes, design, prior, estimator.tightness)
+
+
+def _at_bounds(fit: BayesianFit, fixed: dict[str, float]) -> tuple[Notice, ...]:
+    return tuple(
+        Notice(
+            "hyperparameter_at_bound",
+            f"The search for `{name}` ended at its bound, {value:.3g}: the prior suits these data "
+            "badly or leaves them no say. Check which series are marked `stationary`, or fix it.",
+        )
+        for name, value in fit.hyperparameters.items()
+        if name not in fixed and np.isclose(value, BOUNDS[name], rtol=0.01).any()
+    )

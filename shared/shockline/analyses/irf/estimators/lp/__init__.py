@@ -1,0 +1,1 @@
+"""Jordà's local projections, as a system or as single equations."""

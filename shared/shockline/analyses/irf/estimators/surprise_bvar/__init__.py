@@ -1,0 +1,1 @@
+"""Jarociński and Karadi's VAR with i.i.d. surprises."""

@@ -1,0 +1,134 @@
+"""The least-squares VAR. It returns bootstrap replications, or influence functions."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from shockline.analyses.irf.bands import Bands
+from shockline.analyses.irf.identify.base import PointIdentification
+from shockline.analyses.irf.identify.registry import (
+    point_identification_of,
+)
+from shockline.analyses.irf.model.joining import model_data
+from shockline.analyses.irf.results.coefficients import coefficient_table
+from shockline.analyses.irf.results.report import (
+    Findings,
+    var_plan,
+    var_result,
+)
+from shockline.analyses.irf.results.structural_var import StructuralVar
+from shockline.analyses.result import Cost, Plan, Result
+from shockline.analyses.series import Inputs
+from shockline.errors import InputError, Notice
+from shockline.methods.common import Progress, stage
+from shockline.methods.influence import Influence
+from shockline.methods.var import asymptotic, resampling
+from shockline.methods.var.bootstrap import Replicator
+from shockline.methods.var.least_squares import LeastSquares, fit_least_squares, largest_root
+from shockline.methods.var.replications import ReducedForms, Resampler, point_estimate, replicate
+from shockline.methods.var.responses import impulse_responses
+from shockline.specs.irf import IrfSpec
+from shockline.specs.var import VarEstimator
+
+_EXPLOSIVE_ROOT = 1.01
+_WILD_BOOTSTRAP = Notice(
+    "wild_bootstrap",
+    "The wild bootstrap leaves the moments that identify the shocks nearly fixed, so its bands are "
+    'too narrow, most of all at short horizons. Use "bands": "block_bootstrap" unless you are '
+    "reproducing a paper.",
+)
+
+
+def plan(spec: IrfSpec, estimator: VarEstimator, inputs: Inputs) -> Plan:
+    """Check the data, the identification and the bootstrap."""
+    identification = point_identification_of(spec, model_data(spec, inputs), inputs)
+    resample, findings = _bootstrap(estimator, int(identification.proxies.rows.sum()))
+    run = _Run(estimator, identification, Bands.of(spec), resample, findings)
+    replications = estimator.replications if resample else 0
+    return var_plan(identification, run.execute, replications + 1, run.cost(replications))
+
+
+def _bootstrap(estimator: VarEstimator, periods: int) -> tuple[Resampler | None, Findings]:
+    """How residuals are drawn again, if at all, where so many `periods` identify the shocks."""
+    if estimator.bands == "wild_bootstrap":
+        return resampling.wild_sample, Findings(warnings=(_WILD_BOOTSTRAP,))
+    if estimator.bands != "block_bootstrap":
+        return None, Findings()
+    length = estimator.block_length or resampling.default_block_length(periods)
+    if 2 * length > periods:
+        raise InputError(
+            f"Blocks of {length} periods leave too little to resample among the {periods} that "
+            f"identify the shocks. Use at most {periods // 2}.",
+            code="block_too_long",
+            field="estimator.block_length",
+        )
+    return partial(resampling.block_sample, length=length), Findings({"block_length": length})
+
+
+@dataclass(frozen=True)
+class _Run:
+    estimator: VarEstimator
+    identification: PointIdentification
+    bands: Bands
+    resample: Resampler | None
+    of_bootstrap: Findings
+
+    def cost(self, fits: int) -> Cost:
+        data, shocks = self.identification.data, len(self.identification.shocks)
+        (periods, size), width = data.values.shape, data.width
+        seconds = (fits + 30) * (5e-5 + 5e-11 * width**2 * (periods + width)) + 2e-9 * width**3
+        cells = fits * size * (2 * width + 3 * size) + 6 * periods * width
+        if self.bands.wanted and not self.resample:
+            scores = periods * shocks * width
+            seconds += self.identification.spec.horizon * scores * (4e-9 + 1e-10 * size)
+            cells += 2 * scores
+        return Cost(seconds, 8.0 * cells)
+
+    def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
+        data = self.identification.data
+        fit = fit_least_squares(*data.regression(), data.lags)
+        forms = self._reduced_forms(fit, rng, stage(progress, 0, 0.85))
+        model, findings = StructuralVar.of(self.identification, forms, rng), self._findings(fit)
+        if self.resample or not self.bands.wanted:
+            return var_result(model, findings, stage(progress, 0.85, 1))
+        columns = self.bands.of_errors(fit.coefficients, asymptotic.coefficient_errors(fit))
+        findings.tables["coefficients"] = lambda progress: coefficient_table(data, columns)
+        return var_result(model, findings, progress, self._influences(fit, progress))
+
+    def _reduced_forms(
+        self, fit: LeastSquares, rng: np.random.Generator, progress: Progress
+    ) -> ReducedForms:
+        data, proxies = self.identification.data, self.identification.proxies
+        if not self.resample:
+            return point_estimate(fit.coefficients, fit.residuals, fit.degrees, fit.lags, proxies)
+        replicator = Replicator(fit.coefficients, data.values, data.exogenous, data.usable)
+        count = self.estimator.replications
+        forms = replicate(fit, replicator, proxies, self.resample, count, rng, progress)
+        return forms.recentred() if self.estimator.bias_correction else forms
+
+    def _influences(self, fit: LeastSquares, progress: Progress) -> Iterator[Influence]:
+        horizon, correction = self.identification.spec.horizon, self.bands.correction(fit.inflation)
+        impact = self.identification.linearized(fit, robust=self.bands.robust)
+        paths = impulse_responses(fit.coefficients[None], impact.value[None], fit.lags, horizon)[0]
+        for step, scores in enumerate(
+            asymptotic.response_influences(fit, impact, horizon, progress)
+        ):
+            yield Influence.unscaled(paths[..., step], correction * scores.swapaxes(1, 2))
+
+    def _findings(self, fit: LeastSquares) -> Findings:
+        root, warnings = largest_root(fit.coefficients, fit.lags), self.of_bootstrap.warnings
+        if fit.degrees < len(fit.coefficients):
+            message = (
+                f"{len(fit.design)} observations are few for {len(fit.coefficients)} regressors, "
+                "so the estimates are noisy and the bands unreliable. Use fewer lags, or bvar."
+            )
+            warnings += (Notice("short_sample", message),)
+        if root > _EXPLOSIVE_ROOT:
+            message = (
+                f"The estimated VAR is explosive (largest root {root:.3f}), so its responses grow "
+                "without limit. Take logarithms of growing series, use fewer lags, or use bvar."
+            )
+            warnings += (Notice("explosive_var", message),)
+        return Findings({"largest_root": root} | self.of_bootstrap.diagnostics, warnings)

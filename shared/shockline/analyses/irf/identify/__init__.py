@@ -1,0 +1,1 @@
+"""Each identification turns reduced forms into impact vectors, whatever the estimator."""

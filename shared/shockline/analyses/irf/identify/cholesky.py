@@ -1,0 +1,55 @@
+"""Recursive identification."""
+
+import numpy as np
+
+from shockline.analyses.irf.identify.base import Identified, PointIdentification
+from shockline.analyses.irf.model.data import ModelData
+from shockline.analyses.series import Inputs
+from shockline.errors import InputError
+from shockline.methods.common import Progress
+from shockline.methods.identification.cholesky import cholesky_impact
+from shockline.methods.var.asymptotic import (
+    Linearized,
+    linearized_cholesky,
+)
+from shockline.methods.var.least_squares import LeastSquares
+from shockline.methods.var.replications import ReducedForms
+from shockline.specs.identification import (
+    CholeskyIdentification,
+)
+from shockline.specs.irf import IrfSpec
+
+
+class Cholesky(PointIdentification):
+    """The shocks that are named. Default: those of the surprises, else of every variable."""
+
+    def __init__(
+        self, spec: IrfSpec, options: CholeskyIdentification, data: ModelData, inputs: Inputs
+    ) -> None:
+        super().__init__(spec, options, data, inputs)
+        self.shocks = tuple(options.shocks or data.names[: data.surprises or None])
+        self._positions = [
+            data.position(name, f"identification.shocks.{index}")
+            for index, name in enumerate(self.shocks)
+        ]
+        if (moved := self.scaling.position) is not None and max(self._positions) > moved:
+            later = ", ".join(data.names[at] for at in self._positions if at > moved)
+            raise InputError(
+                f"{data.names[moved]} is ordered before {later}, whose shocks cannot move it on "
+                "impact. Leave them out of identification.shocks, or normalize on a later "
+                "variable.",
+                code="zero_impact",
+                field="normalize.variable",
+            )
+
+    def identify(
+        self, forms: ReducedForms, rng: np.random.Generator, progress: Progress
+    ) -> Identified:
+        """Columns of the Cholesky factor of each residual covariance."""
+        covariance = forms.draws.covariance
+        impact = cholesky_impact(covariance, self._positions)
+        return Identified(np.arange(len(impact)), impact, covariance)
+
+    def linearized(self, fit: LeastSquares, *, robust: bool) -> Linearized:
+        """The error comes from the residual covariance alone."""
+        return linearized_cholesky(fit, self._positions)

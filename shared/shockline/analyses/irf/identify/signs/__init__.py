@@ -1,0 +1,1 @@
+"""Identification by restrictions that leave a set of rotations."""

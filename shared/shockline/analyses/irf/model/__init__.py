@@ -1,0 +1,1 @@
+"""The sample, regressors and checks that every estimator starts from."""

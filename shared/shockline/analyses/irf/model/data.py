@@ -1,0 +1,72 @@
+"""The data of a time-series model. `methods.var.model` defines the letters in shapes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from shockline.analyses.result import ResponseAxes, SampleUsed
+from shockline.errors import InputError, Notice
+from shockline.methods.common import Floats, Mask
+from shockline.methods.var.model import regressors
+from shockline.tables.periods import Frequency
+
+
+@dataclass(frozen=True)
+class ModelData:
+    """`values` (T, N) and `exogenous` (T, E) on consecutive `dates`, the initial lags included.
+
+    `included` (T,) is False in excluded periods. `usable` (T - P,) marks the rows of
+    `regressors` that enter the likelihood; other rows may hold NaN. The first `surprises`
+    variables are i.i.d., and responses are summed over horizons where `cumulated` (N,).
+    """
+
+    dates: pd.DatetimeIndex
+    frequency: Frequency
+    names: tuple[str, ...]
+    values: Floats
+    stationary: Mask
+    cumulated: Mask
+    surprises: int
+    exogenous_names: tuple[str, ...]
+    exogenous: Floats
+    lags: int
+    included: Mask
+    usable: Mask
+    units: dict[str, str]
+    warnings: tuple[Notice, ...]
+
+    @property
+    def sample(self) -> SampleUsed:
+        """The span that is read, and the number of usable rows."""
+        return SampleUsed.of(self.dates, self.frequency, int(self.usable.sum()))
+
+    @property
+    def width(self) -> int:
+        """K, the number of regressors in each equation."""
+        return len(self.names) * self.lags + 1 + len(self.exogenous_names)
+
+    @property
+    def imputed(self) -> Mask:
+        """The usable periods (T - P,) in which a variable is missing, and so is drawn."""
+        missing: Mask = np.isnan(self.values[self.lags :]).any(axis=1) & self.usable
+        return missing
+
+    def regression(self) -> tuple[Floats, Floats]:
+        """The usable rows of the VAR: outcomes (R, N) and regressors (R, K)."""
+        design = regressors(self.values, self.lags, self.exogenous)
+        return self.values[self.lags :][self.usable], design[self.usable]
+
+    def response_axes(self, shocks: tuple[str, ...]) -> ResponseAxes:
+        """What the responses to these `shocks` will be of."""
+        return ResponseAxes(shocks, self.names, self.frequency)
+
+    def position(self, name: str, field: str) -> int:
+        """The column of the variable that a spec names at `field`."""
+        if name not in self.names:
+            raise InputError(
+                f"{name!r} is not a variable of the model, which has {', '.join(self.names)}.",
+                code="unknown_variable",
+                field=field,
+            )
+        return self.names.index(name)

@@ -1,0 +1,1 @@
+"""The result tables, each made from the same draws."""
