@@ -20,6 +20,7 @@ ESTIMATORS = {
 SIGNS = {"policy": {"rate": "+", "output": "-", "prices": "-"}}
 SCHEMES = {
     "cholesky": {"type": "cholesky", "shocks": ["rate"]},
+    "long_run": {"type": "long_run", "shocks": ["lasting"]},
     "proxy": PROXY,
     "sign": {"type": "sign", "shocks": SIGNS, "block": list(VARIABLES)},
     "observed": INSTRUMENTED,
@@ -85,7 +86,10 @@ def test_units_do_not_matter(name, scheme):
 
 @pytest.mark.parametrize(
     ("name", "scheme"),
-    [*(pair for pair in VALID if pair[1] != "sign"), *((name, "two") for name in ESTIMATORS)],
+    [
+        *(pair for pair in VALID if pair[1] not in ("sign", "long_run")),
+        *((name, "two") for name in ESTIMATORS),
+    ],
 )
 def test_point_identification_recovers_the_truth(name, scheme):
     economy = Economy().recursive() if scheme == "cholesky" else Economy()

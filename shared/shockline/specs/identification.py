@@ -7,6 +7,11 @@ from pydantic import Field, field_validator
 from shockline.specs.common import Label, Model, Sample, Series
 
 
+def _check_names(shocks: list[str]) -> None:
+    if len(set(shocks) - {"date"}) < len(shocks):
+        raise ValueError('give each shock a name of its own, other than "date"')
+
+
 class CholeskyIdentification(Model):
     """Recursive, in the order of the variables (after the surprises, where there are any)."""
 
@@ -20,6 +25,25 @@ class CholeskyIdentification(Model):
     def _distinct(cls, shocks: list[str] | None) -> list[str] | None:
         if shocks and len(set(shocks)) < len(shocks):
             raise ValueError("list each shock once")
+        return shocks
+
+
+class LongRunIdentification(Model):
+    """Blanchard and Quah's: no shock has a lasting effect on the running sum of a variable that is
+    listed before its own. Variables with a trend enter as differences, usually with `cumulate`.
+    """
+
+    type: Literal["long_run"]
+    shocks: list[Label] | None = Field(
+        None,
+        min_length=1,
+        description="Names for the shocks of the first variables. Default: those of all variables.",
+    )
+
+    @field_validator("shocks")
+    @classmethod
+    def _distinct(cls, shocks: list[str] | None) -> list[str] | None:
+        _check_names(shocks or [])
         return shocks
 
 
@@ -45,6 +69,5 @@ class ProxyIdentification(Model):
     @field_validator("shocks")
     @classmethod
     def _distinct(cls, shocks: list[ProxyShock]) -> list[ProxyShock]:
-        if len({shock.name for shock in shocks} - {"date"}) < len(shocks):
-            raise ValueError('give each shock a name of its own, other than "date"')
+        _check_names([shock.name for shock in shocks])
         return shocks

@@ -5,7 +5,11 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from shockline.specs.common import Label, Model, RunSpec, Sample, Series
-from shockline.specs.identification import CholeskyIdentification, ProxyIdentification
+from shockline.specs.identification import (
+    CholeskyIdentification,
+    LongRunIdentification,
+    ProxyIdentification,
+)
 from shockline.specs.projections import BlpEstimator, LpEstimator, ObservedIdentification
 from shockline.specs.signs import SignIdentification
 from shockline.specs.surprise_bvar import SurpriseBvarEstimator
@@ -16,7 +20,11 @@ Estimator = Annotated[
     Field(discriminator="type"),
 ]
 Identification = Annotated[
-    CholeskyIdentification | ProxyIdentification | SignIdentification | ObservedIdentification,
+    CholeskyIdentification
+    | LongRunIdentification
+    | ProxyIdentification
+    | SignIdentification
+    | ObservedIdentification,
     Field(discriminator="type"),
 ]
 
@@ -55,7 +63,7 @@ class IrfSpec(RunSpec):
     exogenous: list[Series] = Field(
         [], max_length=100, description="Regressors that enter at their current value."
     )
-    frequency: Literal["daily", "monthly", "quarterly", "annual"] | None = Field(
+    frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = Field(
         None, description="Default: the coarsest among variables with no `aggregate`, else monthly."
     )
     sample: ModelSample = ModelSample()

@@ -3,6 +3,7 @@
 from shockline.analyses.irf.bands import Bands
 from shockline.analyses.irf.identify.base import Basis, Identification, PointIdentification
 from shockline.analyses.irf.identify.cholesky import Cholesky
+from shockline.analyses.irf.identify.long_run import LongRun
 from shockline.analyses.irf.identify.proxy import Proxy
 from shockline.analyses.irf.identify.signs.rotations import Signs
 from shockline.analyses.irf.model.data import ModelData
@@ -12,6 +13,7 @@ from shockline.specs.irf import IrfSpec
 
 _OF_REDUCED_FORMS: dict[str, type[Identification]] = {
     "cholesky": Cholesky,
+    "long_run": LongRun,
     "proxy": Proxy,
     "sign": Signs,
 }
