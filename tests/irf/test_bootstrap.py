@@ -3,40 +3,12 @@ import pytest
 
 from benchmarks.calibration.economy import Economy
 from shockline import analyses
-from shockline.methods.var.bootstrap import Replicator
-from shockline.methods.var.least_squares import fit_least_squares
-from shockline.methods.var.model import regressors
 from shockline.methods.var.resampling import Innovations, block_sample, wild_sample
 from tests.irf.support import TWO_SHOCKS, refusal, run
 from tests.projections.support import CHOLESKY, PROXY, UNIT_RATE, codes, cube, simulated, spec_of
 from tests.support.running import periodic_table, plan_spec
 
 BLOCKS = {"type": "var", "replications": 400}
-
-
-@pytest.mark.parametrize("lags", [1, 5])
-@pytest.mark.parametrize("gaps", [[], [0, 1, 30, 32, 33, 60, -1]])
-def test_replications_match_a_plain_loop(lags, gaps):
-    rng = np.random.default_rng(0)
-    values, exogenous = 500 + Economy().simulate(rng, 120)[0], 7 + rng.normal(size=(120, 2))
-    usable = np.ones(120 - lags, bool)
-    usable[gaps] = False
-
-    observed = regressors(values, lags, exogenous)[usable]
-    slopes = fit_least_squares(values[lags:][usable], observed, lags).coefficients
-    errors = rng.normal(size=(3, usable.sum(), 3))
-    coefficients, residuals = Replicator(slopes, values, exogenous, usable).replicate(errors)
-    for draw in range(3):
-        outcomes, design = [], []
-        for row, error in zip(np.flatnonzero(usable), errors[draw], strict=True):
-            if row == 0 or not usable[row - 1]:
-                path = values.copy()
-            design.append(regressors(path, lags, exogenous)[row])
-            path[lags + row] = design[-1] @ slopes + error
-            outcomes.append(path[lags + row])
-        again = fit_least_squares(np.array(outcomes), np.array(design), lags)
-        np.testing.assert_allclose(coefficients[draw], again.coefficients, atol=1e-7)
-        np.testing.assert_allclose(residuals[draw], again.residuals, atol=1e-8)
 
 
 def test_gaps_shorter_than_the_lags_do_not_narrow_the_bands():

@@ -19,6 +19,7 @@ from shockline.methods.identification.signs.scheme import (
 from shockline.methods.identification.signs.zeros import log_zero_weights
 from shockline.methods.var.model import VarDraws
 from tests.signs.economy import (
+    IMPACT,
     TWO_SHOCKS,
     haar_impacts,
     history,
@@ -39,7 +40,14 @@ def restricted(shocks, draws, block=(0, 1, 2)):
 
 
 def with_zeros(zeros):
-    return [Shock(RISES, tuple(Target("response", *zero) for zero in own)) for own in zeros]
+    """A zero is a variable and a horizon, or a variable and None for the shock's equation."""
+
+    def target(variable, horizon):
+        return (
+            Target("rule", variable) if horizon is None else Target("response", variable, horizon)
+        )
+
+    return [Shock(RISES, tuple(target(*zero) for zero in own)) for own in zeros]
 
 
 def jacobian(function, point, step=1e-6):
@@ -57,16 +65,19 @@ def numerical_log_weight(coefficients, impact, zeros):
         return VarDraws((a_plus @ inverse)[None], (inverse.T @ inverse)[None], 2), inverse.T
 
     def zero_values(theta):
-        paths = responses(*reduced(theta))[0]
-        return np.array([paths[h, i, j] for j, own in enumerate(zeros) for i, h in own])
+        rows = rows_of(*reduced(theta))
+        return np.array([rows[h][i, j] for j, own in enumerate(zeros) for i, h in own])
+
+    def rows_of(draw, impact):
+        return dict(enumerate(responses(draw, impact)[0])) | {None: np.linalg.inv(impact).T}
 
     def coordinates(theta):
         draw, impact = reduced(theta)
         factor = np.linalg.cholesky(draw.covariance[0])
-        rotation, paths = np.linalg.solve(factor, impact), responses(draw, factor)[0]
+        rotation, paths = np.linalg.solve(factor, impact), rows_of(draw, factor)
         spheres = []
         for j, own in enumerate(zeros):
-            taken = np.vstack([rotation[:, :j].T, *(paths[h, i] for i, h in own), fixed])[:3]
+            taken = np.vstack([rotation[:, :j].T, *(paths[h][i] for i, h in own), fixed])[:3]
             basis, triangle = np.linalg.qr(taken.T)
             free = (basis * np.sign(triangle.diagonal()))[:, j + len(own) :]
             spheres.append(free.T @ rotation[:, j])
@@ -85,6 +96,9 @@ def numerical_log_weight(coefficients, impact, zeros):
         [[(2, 0)], [(1, 0)], []],
         [[(2, 1), (1, 4)], [(2, 3)], []],
         [[], [(1, 2)], []],
+        [[(2, None)], [], []],
+        [[(2, None), (1, 0)], [(2, 2)], []],
+        [[(1, 1)], [(2, None)], []],
     ],
     ids=str,
 )
@@ -118,6 +132,19 @@ def test_weighted_draws_do_not_depend_on_which_shock_is_drawn_first():
         raw.append((restrictions.basis @ columns[:, ::order].swapaxes(1, 2))[:, :2])
     assert least_p_value(*weighted) > 1e-3
     assert least_p_value(*raw) < 1e-6
+
+
+def test_zeros_on_a_rule_take_one_degree_of_freedom_from_its_block_of_the_precision():
+    """Σ⁻¹ is Wishart(R), and weights |Z Σ⁻¹ Z'|^(-1/2) make that block Wishart(R - 1)."""
+    draws, degrees, rng = loose_draws(20_000), 8, np.random.default_rng(1)
+    restrictions = restricted(with_zeros([[(1, None), (2, None)]]), draws)
+    found = draw_admissible(restrictions, draws, rng, joint=True, most_tries=100)
+    precision = np.linalg.inv(draws.covariance[found.source])
+    equation = precision @ restrictions.basis[found.source] @ found.columns.mT
+    np.testing.assert_allclose(equation[:, 1:], 0, atol=1e-9)
+    unit = np.linalg.inv(IMPACT @ IMPACT.T * (degrees - 4))[1:, 1:]
+    whitened = np.linalg.solve(unit, precision[:, 1:, 1:].mean(axis=0))
+    np.testing.assert_allclose(whitened, (degrees - 1) * np.eye(2), atol=0.1)
 
 
 def test_recursive_zeros_give_the_cholesky_factor():

@@ -4,11 +4,12 @@ With Γ = E[u z'] and Σ = E[u u'], the impact is Γ chol(Γ' Σ⁻¹ Γ)'⁻¹:
 appendix A, and for one instrument the usual proxy SVAR. R counts the periods with instruments.
 """
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from shockline.methods.common import Floats
+from shockline.methods.linear.weak_instruments import instrument_strength
 
 
 @dataclass(frozen=True)
@@ -64,18 +65,8 @@ def first_stages(residuals: Floats, instruments: Floats, indicator: int) -> list
     for order, raw in enumerate(instruments.T):
         earlier = shocks[:, :order]
         purged = raw - raw.mean() - earlier @ (earlier.T @ raw) / count
-        squares = purged @ purged
-        slope = purged @ outcome / squares
-        errors = outcome - slope * purged
         shock, signal = shocks[raw != 0, order], purged[raw != 0]
-        with np.errstate(divide="ignore"):  # A perfect instrument has an infinite F.
-            stage = FirstStage(
-                coefficient=slope,
-                f=(count - 2) * slope**2 * squares / (errors @ errors),
-                robust_f=(1 - 2 / count) * (slope * squares) ** 2 / np.sum((purged * errors) ** 2),
-                r_squared=slope**2 * squares / (outcome @ outcome),
-                reliability=(shock @ signal) ** 2 / (shock @ shock) / (signal @ signal),
-                observations=count,
-            )
-        stages.append(stage)
+        reliability = (shock @ signal) ** 2 / (shock @ shock) / (signal @ signal)
+        strength = asdict(instrument_strength(outcome, purged))
+        stages.append(FirstStage(**strength, reliability=reliability))
     return stages

@@ -1,8 +1,30 @@
-"""Delta-method and Anderson-Rubin inference, robust to heteroskedasticity.
+"""Influence functions of a least-squares structural VAR, for inference under heteroskedasticity.
 
-Every estimate is carried as its influence: the R terms, one for each period, that sum to its
-error to first order. Variances and covariances are then sums of products, and no covariance
-matrix of all N K coefficients is ever formed.
+Give period t a weight in every sum that defines an estimate. The estimate's derivative by that
+weight, where all weights are 1, is the period's *influence*, written d below. The R influences sum
+to the estimate's error to first order, and are uncorrelated if the residuals are martingale
+differences. So the covariance of two estimates is the sum of products of their influences (the
+delta method), and no covariance matrix of all N K coefficients is formed. Montiel Olea, Stock and
+Watson (2021, section 4 and appendix) derive the same covariance in matrix form.
+
+| symbol | meaning | shape |
+| --- | --- | --- |
+| x_t, u_t, z_t | regressors, residuals and instruments of period t | K, N, S |
+| p_t | (X'X)⁻¹ x_t, row t of the fit's `projector` | K |
+| B, A_l | all coefficients, and the transpose of their block on lag l | (K, N), (N, N) |
+| Σ, Γ | E[u u'] and E[u z'] | (N, N), (N, S) |
+| Q | the number of periods with instruments | |
+| Θ_h | the responses at horizon h; Θ_0 is the impact | (N, S) |
+
+Everything follows from three rules, by the chain rule:
+
+    (1)  dB = p_t u_t', so that every residual u_s moves by -u_t p_t' x_s.
+    (2)  A covariance of a and b over Q periods has the influence (a_t b_t' - covariance) / Q, with
+         both centred, plus what (1) does to any residuals in it.
+    (3)  If M = C C' with C lower triangular, then dC = C Φ(C⁻¹ dM C⁻¹'), where Φ keeps the lower
+         triangle and halves the diagonal.
+
+Arrays of influences have the period as their first axis.
 """
 
 from collections.abc import Iterator, Sequence
@@ -31,68 +53,79 @@ class Linearized:
 
 
 def linearized_cholesky(fit: LeastSquares, positions: Sequence[int]) -> Linearized:
-    """With Σ = L L', dL is L times the lower triangle of L⁻¹ dΣ L⁻¹', its diagonal halved."""
-    root = np.linalg.cholesky(fit.covariance).astype(np.float64, copy=False)
-    shocks = np.linalg.solve(root, fit.residuals.T).T
-    products = shocks[:, :, None] * shocks[:, None, list(positions)]
-    lower = (np.tri(len(root)) - np.eye(len(root)) / 2)[:, list(positions)]
-    influence = root @ ((products - products.mean(axis=0)) * lower) / fit.degrees
-    return Linearized(root[:, list(positions)], influence)
+    """The columns at `positions` of C, where C C' = Σ.
+
+    Rule (1) leaves Σ alone, since residuals are orthogonal to regressors over the whole sample.
+    With the shocks ε_t = C⁻¹ u_t, (2) makes C⁻¹ dΣ C⁻¹' the centred ε_t ε_t' over R - K; then (3).
+    """
+    factor, columns = np.linalg.cholesky(fit.covariance).astype(float, copy=False), list(positions)
+    shocks = np.linalg.solve(factor, fit.residuals.T).T
+    products = _outer(shocks, shocks[:, columns])
+    d_whitened = (products - products.mean(axis=0)) / fit.degrees
+    return Linearized(factor[:, columns], factor @ (d_whitened * _phi(len(factor))[:, columns]))
 
 
 def linearized_moment(fit: LeastSquares, instruments: Floats, rows: Mask) -> Linearized:
-    """Γ = E[u z'] over `rows` (R,), allowing for u being estimated."""
-    centred = np.zeros((len(rows), instruments.shape[1]))
-    centred[rows] = (instruments - instruments.mean(axis=0)) / len(instruments)
-    cross = fit.residuals.T @ centred
-    mean = fit.residuals[rows].mean(axis=0)
-    direct = (fit.residuals - mean)[:, :, None] * centred[:, None]
-    direct[rows] -= cross / len(instruments)
-    explained = fit.projector @ (fit.design.T @ centred)
-    return Linearized(cross, direct - fit.residuals[:, :, None] * explained[:, None])
+    """Γ, over the `rows` (R,) that have `instruments` (Q, S)."""
+    z = _centred(instruments, rows)
+    gamma = fit.residuals.T @ z / len(instruments)
+    products = _outer(_centred(fit.residuals[rows], rows), z)
+    products[rows] -= gamma
+    d_gamma = products - _outer(fit.residuals, _fitted(fit, z))
+    return Linearized(gamma, d_gamma / len(instruments))
 
 
 def linearized_proxy(fit: LeastSquares, instruments: Floats, rows: Mask) -> Linearized:
-    """B = Γ C⁻¹' with C C' = Γ' Σ⁻¹ Γ, both moments over `rows` (R,)."""
-    moment = linearized_moment(fit, instruments, rows)
-    covariance = proxy_moments(fit.residuals[rows], instruments)[1] * fit.inflation
-    factor = np.linalg.cholesky(moment.value.T @ np.linalg.solve(covariance, moment.value))
-    inverse = np.linalg.inv(factor).T
-    impact, moved = moment.value @ inverse, moment.influence @ inverse
-    weights = np.linalg.solve(covariance, impact)
+    """Θ_0 = Γ C⁻¹', where C C' = Γ' Σ⁻¹ Γ and both moments are over `rows` (R,).
 
-    # The influence of W'ΣW, for the weights W = Σ⁻¹ B that turn residuals into shocks.
-    every = fit.residuals @ weights
-    shocks = np.where(rows[:, None], every - every[rows].mean(axis=0), 0.0)
-    products = shocks[:, :, None] * shocks[:, None]
+    Let G = dΓ C⁻¹', and let W = Σ⁻¹ Θ_0 be the weights that turn residuals into shocks. Then
+
+        C⁻¹ d(Γ' Σ⁻¹ Γ) C⁻¹' = W'G + G'W - W' dΣ W,    and by (3)    dΘ_0 = G - Θ_0 Φ(that)'.
+    """
+    gamma = linearized_moment(fit, instruments, rows)
+    sigma = proxy_moments(fit.residuals[rows], instruments)[1] * fit.inflation
+    factor = np.linalg.cholesky(gamma.value.T @ np.linalg.solve(sigma, gamma.value))
+    to_unit_variance = np.linalg.inv(factor).T
+    impact, g = gamma.value @ to_unit_variance, gamma.influence @ to_unit_variance
+    weights = np.linalg.solve(sigma, impact).astype(float, copy=False)
+    d_whitened = weights.T @ g + g.mT @ weights - _d_shock_covariance(fit, weights, rows)
+    return Linearized(impact, g - impact @ (d_whitened * _phi(len(factor))).mT)
+
+
+def _d_shock_covariance(fit: LeastSquares, weights: Floats, rows: Mask) -> Floats:
+    """W' dΣ W (R, S, S): by (2), the influence of the covariance of W'u over `rows`, W fixed."""
+    shocks = fit.residuals @ weights
+    centred = _centred(shocks[rows], rows)
+    products = _outer(centred, centred)
     products[rows] -= products[rows].mean(axis=0)
-    estimated = every[:, :, None] * (fit.projector @ (fit.design.T @ shocks))[:, None]
-    spread = (products - estimated - estimated.swapaxes(1, 2)) * fit.inflation / len(instruments)
-
-    change = weights.T @ moved + moved.swapaxes(1, 2) @ weights - spread
-    upper = np.tri(len(factor)).T - np.eye(len(factor)) / 2
-    return Linearized(impact, moved - impact @ (change * upper))
+    # On part of the sample the residuals are not orthogonal to the regressors, so (1) counts.
+    refitting = _outer(shocks, _fitted(fit, centred))
+    influence: Floats = (products - refitting - refitting.mT) * fit.inflation / rows.sum()
+    return influence
 
 
 def response_influences(
     fit: LeastSquares, impact: Linearized, horizon: int, progress: Progress
 ) -> Iterator[Floats]:
-    """The influence (R, N, S) of the responses at each horizon in turn.
+    """dΘ_h (R, N, S) at each horizon in turn, from 0.
 
-    The response r_h = Σ A_l r_(h-l) errs by Σ A_l dr_(h-l) + Σ dA_l r_(h-l), and period t moves
-    the coefficients by (X'X)⁻¹ x_t u_t'.
+    Θ_h = Σ_l A_l Θ_(h-l). Stack those P earlier responses, like regressors, as the state s_h. By
+    the product rule and (1),
+
+        dΘ_h = Σ_l A_l dΘ_(h-l) + u_t p_t' s_h.
     """
     (periods, size, shocks), lags = impact.influence.shape, fit.lags
     slopes, projector = fit.coefficients[: size * lags], fit.projector[:, : size * lags]
     responses = impulse_responses(fit.coefficients[None], impact.value[None], lags, horizon)[0]
-    state, errors = np.zeros((shocks, size * lags)), np.zeros((periods, shocks, size * lags))
-    current = impact.influence.swapaxes(1, 2)
+    # Inside the loop responses are rows, so that they multiply the coefficients from the left.
+    state, d_state = np.zeros((shocks, size * lags)), np.zeros((periods, shocks, size * lags))
+    d_response = impact.influence.mT
     yield impact.influence
     for step in range(horizon):
         state = np.hstack([responses[:, :, step], state[:, :-size]])
-        errors = np.concatenate([current, errors[:, :, :-size]], axis=2)
-        current = errors @ slopes + (projector @ state.T)[:, :, None] * fit.residuals[:, None]
-        yield current.swapaxes(1, 2)
+        d_state = np.concatenate([d_response, d_state[:, :, :-size]], axis=2)
+        d_response = d_state @ slopes + _outer(projector @ state.T, fit.residuals)
+        yield d_response.mT
         progress((step + 1) / horizon)
 
 
@@ -134,6 +167,29 @@ def response_ratio(
 
 
 def coefficient_errors(fit: LeastSquares) -> Floats:
-    """White's (HC1) standard errors (K, N)."""
+    """Standard errors (K, N) from (1), times √(R / (R - K)): White's, in the form HC1."""
     errors: Floats = np.sqrt(fit.projector.T**2 @ fit.residuals**2 * fit.inflation)
     return errors
+
+
+def _outer(left: Floats, right: Floats) -> Floats:
+    """a_t b_t' for each period."""
+    return left[:, :, None] * right[:, None]
+
+
+def _centred(series: Floats, rows: Mask) -> Floats:
+    """`series` (Q, ·) less its mean, at its `rows` (R,), and 0 in the other periods."""
+    placed = np.zeros((len(rows), series.shape[1]))
+    placed[rows] = series - series.mean(axis=0)
+    return placed
+
+
+def _fitted(fit: LeastSquares, series: Floats) -> Floats:
+    """Σ_s p_t' x_s b_s, which (1) calls for: the fit of `series` b (R, ·) on the regressors."""
+    return fit.projector @ (fit.design.T @ series)
+
+
+def _phi(size: int) -> Floats:
+    """Φ, as a mask to multiply by."""
+    mask: Floats = np.tri(size) - np.eye(size) / 2
+    return mask

@@ -1,7 +1,16 @@
 """The normal-inverse-Wishart regression Y = X B + U, at any tightness λ from one SVD.
 
-The prior is Σ ~ IW(diag(ψ), N + 2) and vec B | Σ ~ N(vec B0, Σ ⊗ Ω). Ω is diagonal: λ² ω for the
-leading regressors (the lags), and diffuse for the rest (the intercept and exogenous ones).
+The prior is Σ ~ IW(diag(ψ), N + 2) and vec B | Σ ~ N(vec B0, Σ ⊗ Ω) (Kadiyala and Karlsson, 1997).
+Ω is diag(λ² ω) for the leading regressors, the lags, and that of `diffuse` for the fixed ones.
+
+Net of the fixed regressors, write the lags times √ω as U diag(d) V', and Z = U'(Y - X B0). Along
+the axes V the regression falls apart into scalar ones, and λ enters only by f = 1 + λ² d²:
+
+    posterior mean    B0 + √ω V diag(λ² d / f) Z
+    posterior Ω       √ω V diag(λ² / f) V' √ω
+    posterior scale   diag(ψ) + (the squares that no regressor explains) + Z' diag(1 / f) Z
+
+The marginal likelihood is a matrix t density (Giannone, Lenza and Primiceri, 2015, appendix A).
 """
 
 from collections.abc import Callable
@@ -14,9 +23,8 @@ from scipy.special import gammaln
 
 from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Progress, silent
+from shockline.methods.var.diffuse import DIFFUSE_VARIANCE, FixedRegressors, fixed_regressors
 from shockline.methods.var.model import triangular_factor
-
-DIFFUSE_VARIANCE = 1e5
 
 
 @dataclass(frozen=True)
@@ -58,37 +66,41 @@ class NormalInverseWishart:
             coefficients[chunk] += self.mean
         return coefficients, covariance
 
-    def log_predictive(self, outcomes: Floats, design: Floats) -> float:
-        """The log density of a few further rows, `outcomes` (R, N) given `design` (R, K)."""
+    def log_predictive(self, outcomes: Floats, design: Floats, dummied: int = 0) -> float:
+        """The log density of a few further rows, `outcomes` (R, N) given `design` (R, K).
+
+        So many of them are `dummied`, and add no degree of freedom.
+        """
         rows = len(outcomes)
         spread = triangular_factor(np.vstack([np.eye(rows), (design @ self.root).T]))
-        errors = solve_triangular(spread, outcomes - design @ self.mean, trans="T")
+        errors = solve_triangular(
+            spread, outcomes - design @ self.mean, trans="T", check_finite=False
+        )
         log_spread = 2 * np.log(np.abs(spread.diagonal())).sum()
-        return _matrix_t(rows, self.degrees, self.scale)(errors.T @ errors, log_spread)
+        return _matrix_t(rows - dummied, self.degrees, self.scale)(errors.T @ errors, log_spread)
 
 
 class ConjugateRegression:
     """`outcomes` (T, N) on `design` (T, K), factored once for every λ.
 
-    Rows after the first `data_rows` are dummy observations.
+    `fixed` describes the sample's fixed regressors, if these rows are not just the sample's: they
+    may be its first few, or be reweighted, or be followed by dummy observations.
     """
 
     def __init__(
-        self, outcomes: Floats, design: Floats, prior: Prior, data_rows: int | None = None
+        self, outcomes: Floats, design: Floats, prior: Prior, fixed: FixedRegressors | None = None
     ) -> None:
         self.prior = prior
-        self._rows, size = outcomes.shape
-        self._degrees = size + 2
-        shrunk = len(prior.variances)
+        (rows, size), shrunk = outcomes.shape, len(prior.variances)
         lagged, diffuse = design[:, :shrunk], design[:, shrunk:]
-        # Each diffuse regressor's prior is in its own units: 1e5 for an intercept.
-        self._diffuse_sd = np.sqrt(DIFFUSE_VARIANCE / np.mean(diffuse[:data_rows] ** 2, axis=0))
-        free = len(self._diffuse_sd)
+        fixed = fixed or fixed_regressors(diffuse)
+        self._rows, self._degrees = rows - int(fixed.dummied[:rows].sum()), size + 2
+        self._diffuse_prior, free = fixed.root / np.sqrt(DIFFUSE_VARIANCE), len(fixed.root)
 
         # With their prior as extra rows, the diffuse regressors are partialled out exactly.
-        stacked = np.zeros((max(self._rows, shrunk) + free, free + shrunk + size))
-        stacked[:free, :free] = np.diag(1 / self._diffuse_sd)
-        stacked[free : free + self._rows] = np.hstack(
+        stacked = np.zeros((max(rows, shrunk) + free, free + shrunk + size))
+        stacked[:free, :free] = self._diffuse_prior
+        stacked[free : free + rows] = np.hstack(
             [diffuse, lagged * np.sqrt(prior.variances), outcomes - lagged @ prior.mean]
         )
         triangle = triangular_factor(stacked)
@@ -100,40 +112,53 @@ class ConjugateRegression:
         self._diffuse_root = np.linalg.inv(triangle[:free, :free])
         self._diffuse_fit = self._diffuse_root @ triangle[:free, free:]
         pivots = np.abs(triangle.diagonal()[:free])
-        self._log_diffuse_spread = 2 * np.log(pivots * self._diffuse_sd).sum()
+        self._log_diffuse_spread = 2 * np.log(pivots / self._diffuse_prior.diagonal()).sum()
+        # A dummy's own prior is scaled by ψ instead of Σ, or its row would shrink Σ.
+        self._log_dummied = -fixed.dummied.sum() / 2 * np.log(2 * np.pi * prior.scale).sum()
         self._log_density = _matrix_t(self._rows, self._degrees, np.diag(prior.scale))
 
     def log_evidence(self, tightness: float) -> float:
         """The log marginal likelihood."""
         inflation = 1 + (tightness * self._singular) ** 2
         log_spread = self._log_diffuse_spread + np.log(inflation).sum()
-        return self._log_density(self._squares(inflation), float(log_spread))
+        density = self._log_density(self._squares(inflation), float(log_spread))
+        return density + float(self._log_dummied)
 
     def posterior(self, tightness: float) -> NormalInverseWishart:
+        """Of B and Σ, at this λ."""
         inflation = 1 + (tightness * self._singular) ** 2
         shrunk, deviations = len(inflation), np.sqrt(self.prior.variances)[:, None]
         root = self._right * (tightness / np.sqrt(inflation))
         step = (self._right * (tightness**2 * self._singular / inflation)) @ self._projected
         on_lags, on_outcomes = self._diffuse_fit[:, :shrunk], self._diffuse_fit[:, shrunk:]
-        corner = np.zeros((shrunk, len(on_lags)))
         return NormalInverseWishart(
             mean=np.vstack([self.prior.mean + deviations * step, on_outcomes - on_lags @ step]),
-            root=np.block([[deviations * root, corner], [-on_lags @ root, self._diffuse_root]]),
+            root=_lower_blocks(deviations * root, -on_lags @ root, self._diffuse_root),
             scale=np.diag(self.prior.scale) + self._squares(inflation),
             degrees=self._degrees + self._rows,
         )
 
     def before_data(self, tightness: float) -> NormalInverseWishart:
         """The prior, in the form of a posterior."""
-        deviations = np.concatenate([tightness * np.sqrt(self.prior.variances), self._diffuse_sd])
-        mean = np.pad(self.prior.mean, ((0, len(self._diffuse_sd)), (0, 0)))
-        scale = np.diag(self.prior.scale)
-        return NormalInverseWishart(mean, np.diag(deviations), scale, self._degrees)
+        on_lags, free = np.diag(tightness * np.sqrt(self.prior.variances)), len(self._diffuse_prior)
+        root = _lower_blocks(
+            on_lags, 0.0, solve_triangular(self._diffuse_prior, np.eye(free), check_finite=False)
+        )
+        mean = np.vstack([self.prior.mean, np.zeros((free, len(self.prior.scale)))])
+        return NormalInverseWishart(mean, root, np.diag(self.prior.scale), self._degrees)
 
     def _squares(self, inflation: Floats) -> Floats:
         weighted = self._projected / np.sqrt(inflation)[:, None]
         squares: Floats = self._unexplained + weighted.T @ weighted
         return squares
+
+
+def _lower_blocks(first: Floats, below: Floats | float, last: Floats) -> Floats:
+    """The matrix [[first, 0], [below, last]]."""
+    at = len(first)
+    whole = np.zeros((at + len(last), at + len(last)))
+    whole[:at, :at], whole[at:, :at], whole[at:, at:] = first, below, last
+    return whole
 
 
 def _matrix_t(rows: int, degrees: float, scale: Floats) -> Callable[[Floats, float], float]:

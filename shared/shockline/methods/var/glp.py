@@ -8,6 +8,8 @@ from scipy.optimize import minimize
 
 from shockline.methods.common import Floats, Progress, silent
 from shockline.methods.var.conjugate import ConjugateRegression, Prior
+from shockline.methods.var.diffuse import fixed_regressors
+from shockline.methods.var.hyperpriors import Hyperparameter
 from shockline.methods.var.minnesota import (
     TIGHTNESS_BOUNDS,
     BayesianFit,
@@ -21,6 +23,11 @@ HYPERPRIORS = {
     "initial_observation": Hyperprior(1.0, 1.0),
 }
 BOUNDS = dict.fromkeys(HYPERPRIORS, (1e-4, 50.0)) | {"tightness": TIGHTNESS_BOUNDS}
+TIGHTNESS = Hyperprior(0.2, 0.4)
+DUMMY_WEIGHTS = dict.fromkeys(
+    ("sum_of_coefficients", "initial_observation"),
+    Hyperparameter(Hyperprior(1.0, 1.0).log_kernel, (1e-4, 50.0), 1.0),
+)
 
 
 def dummy_observations(
@@ -87,6 +94,9 @@ def fit_glp(
     best = named(logarithms)
     rows, regressors = dummies(best)
     stacked = ConjugateRegression(
-        np.vstack([outcomes, rows]), np.vstack([design, regressors]), prior, data_rows=len(outcomes)
+        np.vstack([outcomes, rows]),
+        np.vstack([design, regressors]),
+        prior,
+        fixed_regressors(design[:, len(prior.variances) :]),
     )
     return BayesianFit(stacked.posterior(best["tightness"]), best, log_evidence(best))

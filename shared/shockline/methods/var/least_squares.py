@@ -1,11 +1,11 @@
-"""The VAR by least squares."""
+"""The VAR by least squares, equation by equation (Lütkepohl 2005, section 3.2)."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from shockline.methods.common import Floats
+from shockline.methods.linear.least_squares import least_squares
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class LeastSquares:
 
     @property
     def degrees(self) -> int:
+        """R - K."""
         return len(self.design) - len(self.coefficients)
 
     @property
@@ -29,22 +30,14 @@ class LeastSquares:
 
     @property
     def covariance(self) -> Floats:
+        """Σ = U'U / (R - K), for the residuals U."""
         return self.residuals.T @ self.residuals / self.degrees
 
 
 def fit_least_squares(outcomes: Floats, design: Floats, lags: int) -> LeastSquares:
-    """By QR, whose accuracy does not depend on the units of the columns."""
-    basis, triangle = np.linalg.qr(design)
-    if (np.abs(triangle.diagonal()) < 1e-14 * np.linalg.norm(design, axis=0)).any():
-        raise np.linalg.LinAlgError("the regressors are collinear")
-    explained = basis.T @ outcomes
-    return LeastSquares(
-        coefficients=solve_triangular(triangle, explained).astype(np.float64, copy=False),
-        residuals=outcomes - basis @ explained,
-        design=design,
-        projector=solve_triangular(triangle, basis.T).T.astype(np.float64, copy=False),
-        lags=lags,
-    )
+    """Regress `outcomes` (R, N) on `design` (R, K). Raises `LinAlgError` if that is collinear."""
+    fit = least_squares(outcomes, design)
+    return LeastSquares(fit.coefficients, fit.residuals, design, fit.projector, lags)
 
 
 def largest_root(coefficients: Floats, lags: int) -> float:

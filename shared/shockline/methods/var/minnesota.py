@@ -1,4 +1,8 @@
-"""The Minnesota prior, with its tightness chosen by marginal likelihood."""
+"""The Minnesota prior (Litterman, 1986), with its tightness λ chosen by marginal likelihood.
+
+Lag l of variable j has the prior variance λ² Σ_ii / (l² ψ_j) in equation i, where ψ_j is that
+variable's AR(1) residual variance. The conventions are Miranda-Agrippino and Ricco's (2021).
+"""
 
 from dataclasses import dataclass
 
@@ -7,6 +11,7 @@ from scipy.optimize import minimize_scalar
 
 from shockline.methods.common import Floats, Mask
 from shockline.methods.var.conjugate import ConjugateRegression, NormalInverseWishart, Prior
+from shockline.methods.var.diffuse import fixed_regressors, net_of
 
 TIGHTNESS_BOUNDS = (1e-4, 5.0)
 
@@ -19,6 +24,7 @@ class Hyperprior:
     deviation: float
 
     def log_kernel(self, value: float) -> float:
+        """The log density, less a constant: (k - 1) ln x - x / θ, whose mode is (k - 1) θ."""
         scale = (np.hypot(self.mode, 2 * self.deviation) - self.mode) / 2
         return float((self.mode * np.log(value) - value) / scale)
 
@@ -35,18 +41,24 @@ class BayesianFit:
     log_evidence: float
 
 
-def autoregression_variances(outcomes: Floats, design: Floats, exogenous: int = 0) -> Floats:
-    """ψ (N,): each variable's AR(1) residual variance, from the rows (T, N), (T, K) of a VAR.
+def prior_scale(outcomes: Floats, design: Floats, lags: int) -> Floats:
+    """ψ (N,): each variable's AR(1) residual variance, from the rows (R, N), (R, K) of a VAR.
 
-    The AR(1) has the VAR's intercept and its last `exogenous` regressors, so that outliers which
-    dummies absorb do not set the scale of the prior.
+    The AR(1) has the VAR's fixed regressors, so that seasons or outliers which dummies absorb do
+    not set the scale of the prior.
     """
-    both = np.hstack([outcomes, design[:, : outcomes.shape[1]]])
-    basis = np.linalg.qr(design[:, -1 - exogenous :])[0]
-    current, previous = np.hsplit(both - basis @ (basis.T @ both), 2)
+    size = outcomes.shape[1]
+    fixed = design[:, size * lags :]
+    current, previous = np.hsplit(net_of(fixed, np.hstack([outcomes, design[:, :size]])), 2)
     slopes = (current * previous).sum(axis=0) / (previous**2).sum(axis=0)
-    variances: Floats = (current - slopes * previous).var(axis=0, ddof=1)
+    rows = np.count_nonzero(~fixed_regressors(fixed).dummied)
+    variances: Floats = ((current - slopes * previous) ** 2).sum(axis=0) / (rows - 1)
     return variances
+
+
+def autoregression_variances(outcomes: Floats, design: Floats, exogenous: int = 0) -> Floats:
+    """`prior_scale` of a VAR with an intercept and so many `exogenous` regressors."""
+    return prior_scale(outcomes, design, (design.shape[1] - 1 - exogenous) // outcomes.shape[1])
 
 
 def minnesota_prior(scale: Floats, lags: int, stationary: Mask) -> Prior:

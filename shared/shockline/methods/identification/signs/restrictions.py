@@ -1,7 +1,7 @@
 """A scheme at each draw of the reduced form, as conditions on the columns of a rotation.
 
-The impact of shock j is `basis @ q_j`, where the q_j are orthonormal. A response, a dated shock
-and the covariance with an instrument are all linear in q_j.
+The impact of shock j is `basis @ q_j`, where the q_j are orthonormal. A response, a dated shock,
+the covariance with an instrument and a coefficient of the shock's equation are all linear in q_j.
 """
 
 from collections.abc import Sequence
@@ -101,9 +101,13 @@ def restrictions_at(
             basis[chunk] = basis[chunk] @ turn
             values, moments = turn.swapaxes(1, 2) @ values, turn.swapaxes(1, 2) @ moments
         responses = impulse_responses(part.coefficients, basis[chunk], draws.lags, horizon)
+        if any(target.kind == "rule" for target in targets):
+            equations = np.linalg.solve(part.covariance, basis[chunk]).astype(float, copy=False).mT
         for position, target in enumerate(targets):
             if target.kind == "response":
                 row = responses[:, :, target.index, target.horizon]
+            elif target.kind == "rule":
+                row = equations[:, :, target.index]
             else:
                 row = (values if target.kind == "value" else moments)[:, :, target.index]
             linear[chunk, position] = row[:, :dimension]

@@ -81,6 +81,7 @@ def batches(
 
 
 def most_at_once(restrictions: Restrictions) -> int:
+    """The tries of one draw that fit in a batch."""
     return max(_BATCH_CELLS // cells_per_try(restrictions), 1)
 
 

@@ -20,10 +20,11 @@ class Target:
     """A number that each shock has.
 
     The `response` of variable `index` at `horizon`, the shock's own `value` in row `index` of the
-    regression, or its covariance with standardised `instrument` number `index`.
+    regression, its covariance with standardised `instrument` number `index`, or the coefficient on
+    variable `index` in its `rule`: the structural equation a' u = ε, where a = Σ⁻¹ impact.
     """
 
-    kind: Literal["response", "value", "instrument"]
+    kind: Literal["response", "value", "instrument", "rule"]
     index: int
     horizon: int = 0
 
@@ -70,15 +71,18 @@ class Scheme:
 
     @property
     def targets(self) -> list[Target]:
+        """All that any restriction reads, in order."""
         bounded = {t for shock in self.shocks for one in shock.inequalities for t, _ in one.terms}
         return sorted(bounded.union(*(shock.zeros for shock in self.shocks)))
 
     @property
     def has_zeros(self) -> bool:
+        """Whether any shock has a zero restriction."""
         return any(shock.zeros for shock in self.shocks)
 
     @property
     def has_contributions(self) -> bool:
+        """Whether any shock has a restriction on a historical contribution."""
         return any(shock.contributions for shock in self.shocks)
 
     @property

@@ -5,6 +5,9 @@ z(θ) = 0 of the zeros by its own volume. By the coarea formula that is the unre
 times δ(z) |Dz Dz'|^½. Drawing columns in turn gives δ(z) Π_j |Z_j M_j Z_j'|^½ instead, where Z_j
 holds the zeros of shock j and M_j projects off the earlier columns. The weight is the ratio, and
 the target does not depend on the order of the shocks.
+
+Zeros on one shock's equation are entries of A0 itself, so |Dz Dz'| is 1. If Z picks their
+variables, the weight is then |Z Σ⁻¹ Z'|^(-½) (Arias, Caldara and Rubio-Ramírez, 2019).
 """
 
 import numpy as np
@@ -26,9 +29,9 @@ def log_zero_weights(
 ) -> Floats:
     """Log weights (A,), up to a constant, of rotations (A, S, n) of the draws `source`."""
     zeros = [(j, t) for j, shock in enumerate(restrictions.scheme.shocks) for t in shock.zeros]
-    on_responses = np.array([target.kind == "response" for _, target in zeros])
+    structural = np.array([target.kind != "instrument" for _, target in zeros])
     owners = np.array([j for j, _ in zeros])
-    responses = [zero for zero in zeros if zero[1].kind == "response"]
+    on_parameters = [zero for zero in zeros if zero[1].kind != "instrument"]
     size, horizon = draws.covariance.shape[1], max(target.horizon for _, target in zeros)
     cells = size**2 * (horizon + 1 + draws.lags + len(zeros)) + len(zeros) ** 2
     log_weights = np.zeros(len(source))
@@ -38,23 +41,24 @@ def log_zero_weights(
         for j in np.unique(owners):
             own, earlier = rows[:, owners == j], rotation[:, :j]
             log_weights[chunk] -= _log_volume(own - own @ earlier.swapaxes(1, 2) @ earlier)
-        if responses:
+        if on_parameters:
             impact = restrictions.basis[at] @ rotation.swapaxes(1, 2)
-            log_weights[chunk] += _log_response_volume(draws.take(at), impact, responses)
-        if not on_responses.all():
-            instruments = rows[:, ~on_responses], owners[~on_responses]
+            log_weights[chunk] += _log_structural_volume(draws.take(at), impact, on_parameters)
+        if not structural.all():
+            instruments = rows[:, ~structural], owners[~structural]
             log_weights[chunk] += _log_instrument_volume(*instruments, rotation)
     return log_weights
 
 
-def _log_response_volume(
+def _log_structural_volume(
     draws: VarDraws, impact: Floats, zeros: list[tuple[int, Target]]
 ) -> Floats:
-    """Log |Dz Dz'|^½ for zeros on responses.
+    """Log |Dz Dz'|^½ for zeros on responses and on coefficients of A0.
 
     The responses L(x) invert the structural lag polynomial, so the derivative of L_h[i, j] by its
     matrix at lag l is, but for its sign, the sum over a + b = h - l of L_a[i, :]' L_b[:, j]'. Any
-    complete set of shocks serves for the rows, since a rotation leaves inner products alone.
+    complete set of shocks serves for the rows, since a rotation leaves inner products alone. The
+    derivative of A0[i, j] is a single 1, in the row of shock j and the column of variable i.
     """
     horizon = max(target.horizon for _, target in zeros)
     every = np.linalg.cholesky(draws.covariance).astype(float, copy=False)
@@ -64,7 +68,11 @@ def _log_response_volume(
     for lag in range(min(horizon, draws.lags) + 1):
         gradients = np.zeros((len(impact), len(zeros), *every.shape[1:]))
         for position, (shock, target) in enumerate(zeros):
-            if (steps := target.horizon - lag) >= 0:
+            if target.kind == "rule":
+                if lag == 0:
+                    in_rows = np.linalg.solve(every, impact[:, :, [shock]])
+                    gradients[:, position, :, target.index] = in_rows[:, :, 0]
+            elif (steps := target.horizon - lag) >= 0:
                 later = own[:, shock, :, steps::-1].swapaxes(1, 2)
                 gradients[:, position] = rows[:, :, target.index, : steps + 1] @ later
         flat = gradients.reshape(len(impact), len(zeros), -1)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockline.methods.common import Floats, Ints, Mask
+from shockline.methods.var.diffuse import fixed_regressors, net_of
 from shockline.methods.var.model import VarDraws, regressors
 
 
@@ -31,14 +32,16 @@ class SurpriseModel:
     scale: Floats
     surprises: int
     lags: int
+    intercept: bool
 
     @property
     def size(self) -> int:
+        """N."""
         return len(self.drawn[0])
 
     @property
-    def intercept(self) -> int:
-        """Its position among the regressors."""
+    def lagged(self) -> int:
+        """N P, the number of regressors that are lags. Any intercept is the next."""
         return self.size * self.lags
 
     def residual_map(self, coefficients: Floats) -> Floats:
@@ -55,7 +58,8 @@ class SurpriseModel:
         full = np.zeros((*coefficients.shape[:2], size))
         slopes = full[:, :, macro]
         np.multiply(coefficients, self.scale[macro] / self.scale[size:, None], out=slopes)
-        slopes[:, self.intercept] += self.centre[macro] - self.centre[size:] @ slopes
+        if self.intercept:
+            slopes[:, self.lagged] += self.centre[macro] - self.centre[size:] @ slopes
         imputed = np.tile(self.guess[self.missing], (len(full), 1))
         imputed[:, self.drawn[self.missing]] += deviations * self.scale[np.nonzero(self.drawn)[1]]
         covariance = np.linalg.inv(precision) * np.outer(self.scale[:size], self.scale[:size])
@@ -69,11 +73,18 @@ def periods_read(usable: Mask, lags: int) -> tuple[Mask, Mask]:
 
 
 def surprise_model(
-    values: Floats, exogenous: Floats, usable: Mask, *, surprises: int, lags: int
+    values: Floats,
+    exogenous: Floats,
+    usable: Mask,
+    *,
+    surprises: int,
+    lags: int,
+    intercept: bool = True,
 ) -> SurpriseModel:
     """Standardise `values` (T, N), with NaN for missing, and `exogenous` (T, E).
 
     A missing surprise that enters only as a lag is 0. Other variables must be observed there.
+    Without an `intercept` to take up the means, nothing is centred.
     """
     size = values.shape[1]
     explained, read = periods_read(usable, lags)
@@ -88,11 +99,17 @@ def surprise_model(
         guess[holes, column] = np.interp(holes, seen, known[seen, column])
 
     means = np.where(np.arange(size) < surprises, 0.0, np.nanmean(known, axis=0))
-    sigmas = [residual_deviation(series, explained, lags) for series in known.T]
-    outside = exogenous[explained]
-    centre = np.concatenate([np.tile(means, lags + 1), [0.0], outside.mean(axis=0)])
-    scale = np.concatenate([np.tile(sigmas, lags + 1), [1.0], outside.std(axis=0)])
-    rows = np.hstack([guess[lags:], regressors(guess, lags, exogenous)])[usable]
+    fixed = fixed_rows(exogenous, intercept)
+    sigmas = [
+        residual_deviation(series, explained, lags, fixed if column >= surprises else None)
+        for column, series in enumerate(known.T)
+    ]
+    outside = fixed[explained]
+    centre = np.append(np.tile(means, lags + 1), outside.mean(axis=0)) * intercept
+    centre[size * (lags + 1) :][:1] = 0.0  # The intercept itself stays.
+    spreads = np.sqrt(np.mean((outside - centre[size * (lags + 1) :]) ** 2, axis=0))
+    scale = np.append(np.tile(sigmas, lags + 1), spreads)
+    rows = np.hstack([guess[lags:], regressors(guess, lags, exogenous, intercept)])[usable]
 
     count = int(drawn.sum())
     numbers = np.full(values.shape, count)
@@ -102,20 +119,43 @@ def surprise_model(
     cells[:, : size * (lags + 1)] = numbers[windows].reshape(len(rows), -1)
     standardised = (rows - centre) / scale
     return SurpriseModel(
-        standardised, cells, usable, drawn, missing, guess, centre, scale, surprises, lags
+        standardised,
+        cells,
+        usable,
+        drawn,
+        missing,
+        guess,
+        centre,
+        scale,
+        surprises,
+        lags,
+        intercept,
     )
 
 
-def residual_deviation(series: Floats, explained: Mask, lags: int) -> float:
+def fixed_rows(exogenous: Floats, intercept: bool) -> Floats:
+    """Any intercept, and then `exogenous` (T, E)."""
+    return np.hstack([np.ones((len(exogenous), int(intercept))), exogenous])
+
+
+def residual_deviation(
+    series: Floats, explained: Mask, lags: int, fixed: Floats | None = None
+) -> float:
     """σ: the residual standard deviation of an AR(P) on the observed values of `series` (T,).
 
-    Only values in `explained` (T,) periods are fitted.
+    Only values in `explained` (T,) periods are fitted. The AR has an intercept, or else the
+    equation's `fixed` regressors (T, F), so that what those absorb does not scale the prior.
     """
-    seen = ~np.isnan(series)
-    spread = series[seen].std()
-    observed = (series[seen] - series[seen].mean()) / spread
-    fitted = explained[seen][lags:]
-    design = regressors(observed[:, None], lags, np.empty((len(observed), 0)))[fitted]
-    target = observed[lags:][fitted]
-    residuals = target - design @ np.linalg.lstsq(design, target)[0]
-    return float(spread * residuals.std(ddof=1))
+    fixed = np.ones((len(series), 1)) if fixed is None else fixed
+    seen = np.flatnonzero(~np.isnan(series))
+    fitted = explained[seen[lags:]]
+    if np.ptp(fixed[explained], axis=0).any():
+        # Across a hole the lags are of other seasons and dates than the regressors suppose.
+        unbroken = fitted & (seen[lags:] - seen[:-lags] == lags)
+        fitted = unbroken if unbroken.sum() > 2 * (lags + fixed.shape[1]) else fitted
+    own = regressors(series[seen, None], lags, np.empty((len(seen), 0)), intercept=False)[fitted]
+    periods = seen[lags:][fitted]
+    net = net_of(fixed[periods], np.column_stack([series[periods], own]))
+    residuals = net_of(net[:, 1:], net[:, 0])
+    rows = int((~fixed_regressors(fixed[periods]).dummied).sum())
+    return float(np.sqrt(residuals @ residuals / max(rows - 1, 1)))

@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from shockline.methods.common import Floats, Mask
+from shockline.methods.var.diffuse import fixed_regressors
 from shockline.methods.var.surprise.model import SurpriseModel
 
+# The standard deviation of the intercept, and of the other fixed regressors as in `diffuse`.
 DIFFUSE = 1e5
 
 
@@ -37,17 +40,19 @@ def litterman_prior(
     In the appendix's symbols, `tightness` is 1/λ1, `lag_decay` λ2, `sum_of_coefficients` 1/λ4 and
     `initial_observation` (co-persistence) 1/λ5.
     """
-    size, lagged = model.size, model.intercept
+    size, lagged = model.size, model.lagged
     width = model.rows.shape[1] - size
     macro = np.arange(model.surprises, size)
 
-    precision = np.full(width, 1 / DIFFUSE)
-    precision[:lagged] = np.repeat(np.arange(1.0, model.lags + 1) ** lag_decay / tightness, size)
+    decay = np.repeat(np.arange(1.0, model.lags + 1) ** lag_decay / tightness, size)
+    fixed = fixed_regressors(model.rows[:, size + lagged :])
+    precision_root = block_diag(np.diag(decay), fixed.root / DIFFUSE)
     mean = np.eye(width, size) * ~stationary
     # Each dummy observation is laid out like a row of `model.rows`.
-    dummies = [precision[:, None] * np.hstack([mean, np.eye(width)])]
+    dummies = [precision_root @ np.hstack([mean, np.eye(width)])]
 
-    initial = model.rows[0, size : size + lagged].reshape(model.lags, size).mean(axis=0)
+    first = model.rows[fixed.dummied.argmin()]
+    initial = first[size : size + lagged].reshape(model.lags, size).mean(axis=0)
     initial[: model.surprises] = 0.0
     if sum_of_coefficients:
         walks = macro[~stationary[macro]]
@@ -55,7 +60,7 @@ def litterman_prior(
         unit_roots = np.pad(np.tile(levels, model.lags + 1), ((0, 0), (0, width - lagged)))
         dummies.append(unit_roots / sum_of_coefficients)
     if initial_observation:
-        at_rest = np.concatenate([np.tile(initial, model.lags + 1), model.rows[0, size + lagged :]])
+        at_rest = np.concatenate([np.tile(initial, model.lags + 1), first[size + lagged :]])
         dummies.append(at_rest / initial_observation)
     stacked = np.vstack(dummies)
     return Prior(stacked[:, size:], stacked[:, macro], size + 2)
