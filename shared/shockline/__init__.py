@@ -29,8 +29,11 @@ __all__ = [
     "UnavailableError",
     "WaitTimeoutError",
     "__version__",
+    "check_sources",
     "compare",
+    "dataset",
     "demo_data",
+    "feed",
     "run",
     "template",
 ]
@@ -41,8 +44,11 @@ _HOMES = {
     "Draws": "analyses.result",
     "Result": "library.results",
     "Template": "templates",
+    "check_sources": "library.published",
     "compare": "local",
+    "dataset": "library.published",
     "demo_data": "local",
+    "feed": "library.published",
     "run": "local",
     "template": "library.documents",
 }
@@ -67,6 +73,7 @@ if TYPE_CHECKING:
         UnavailableError,
         WaitTimeoutError,
     )
+    from shockline.library.published import check_sources, dataset, feed
     from shockline.library.results import ComparisonResult, Result
     from shockline.local import compare, demo_data, run
     from shockline.templates import Template

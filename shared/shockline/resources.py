@@ -20,6 +20,13 @@ class _Resource(BaseModel):
     )
 
 
+class _Aging(_Resource):
+    stale: bool = Field(
+        False, description="Its data, or a source behind it, is older than that source's should be."
+    )
+    stale_reason: str | None = None
+
+
 class Page(_Resource, Generic[Item]):
     items: list[Item]
     total: int
@@ -53,7 +60,7 @@ class Column(_Resource):
     missing: int = Field(description="The number of empty cells.")
 
 
-class Vintage(_Resource):
+class Vintage(_Aging):
     """One state of a dataset, and how it was understood."""
 
     name: str
@@ -90,6 +97,7 @@ class Run(_Resource):
     spec: dict[str, Any] = Field(description="With defaults and the seed filled in.")
     seed: int
     inputs: dict[str, int] = Field(description="The vintage read of each dataset.")
+    earlier_run: str | None = Field(None, description="The run whose responses it read.")
     code_version: str
     simulated: bool
     attempts: int
@@ -128,7 +136,7 @@ class Comparison(_Resource):
     warnings: list[Message] = []
 
 
-class Source(_Resource):
+class Source(_Aging):
     """Where a dataset comes from, and how fresh it is."""
 
     name: str
@@ -140,11 +148,12 @@ class Source(_Resource):
     next_check: datetime | None
     last_change: datetime | None
     newest_event: str | None
+    max_age_days: int | None = Field(None, description="Newest data older than this is stale.")
     vintage: int | None
     error: Message | None
 
 
-class Feed(_Resource):
+class Feed(_Aging):
     name: str
     vintage: int | None = Field(description="The latest; null while the feed is empty.")
     frequency: Frequency | None
@@ -153,6 +162,10 @@ class Feed(_Resource):
     last_change: datetime | None
     newest_event: str | None
     error: Message | None
+    warnings: list[Message] = []
+    fresher_feed: str | None = Field(
+        None, description="While it is stale: a feed for the same bank that reaches further."
+    )
     sources: list[Source]
 
 
@@ -177,6 +190,7 @@ class DatedRows(Rows):
 
 class FeedRows(DatedRows):
     feed: Feed
+    warnings: list[Message] = Field([], description="Doubts about the sums by period.")
 
 
 class Provenance(_Resource):
@@ -187,7 +201,7 @@ class Provenance(_Resource):
     inputs: list["Provenance"]
 
 
-class Schedule(_Resource):
+class Schedule(_Aging):
     name: str
     spec: dict[str, Any]
     cron: str | None
@@ -200,6 +214,7 @@ class Schedule(_Resource):
     last_run: str | None
     latest_good_run: str | None
     error: Message | None
+    warnings: list[Message] = []
 
 
 class Lane(_Resource):

@@ -4,9 +4,10 @@ import os
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, SecretStr
-from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
+from shockline.errors import InputError
 from shockline.specs.common import Name
 from shockline.tables.options import ReadLimits
 
@@ -59,6 +60,7 @@ class Settings(BaseSettings):
     max_requests_per_minute: PositiveInt = 6000
 
     sources: _Names | None = None
+    extra_sources: _Names = []
     poll_hours: PositiveFloat = 24
     source_timeout_seconds: PositiveFloat = 120
     source_retry_seconds: PositiveFloat = 60
@@ -69,9 +71,12 @@ class Settings(BaseSettings):
     )
     usmpd_url: SecretStr = SecretStr("https://www.frbsf.org/wp-content/uploads/USMPD.xlsx")
     ea_mpd_url: SecretStr = SecretStr("https://www.ecb.europa.eu/pub/pdf/annex/Dataset_EA-MPD.xlsx")
+    ea_empd_url: SecretStr = SecretStr(
+        "https://www.ecb.europa.eu/pub/pdf/other/Dataset_EA-MPD.xlsx"
+    )
     fred_md_url: SecretStr = SecretStr(
         "https://www.stlouisfed.org/-/media/project/frbstl/stlouisfed/research/fred-md/monthly"
-        "/current.csv"
+        "/{month}-md.csv"
     )
     ebp_url: SecretStr = SecretStr(
         "https://www.federalreserve.gov/econres/notes/feds-notes/ebp_csv.csv"
@@ -85,7 +90,7 @@ class Settings(BaseSettings):
     ecb_url: SecretStr = SecretStr(
         "https://data-api.ecb.europa.eu/service/data/{series}?format=csvdata"
     )
-    ecb_series: dict[Name, str] = {"hicp": "ICP/M.U2.N.000000.4.INX"}
+    ecb_series: dict[Name, str] = {"hicp": "HICP/M.U2.N.000000.4D0.INX"}
 
     @property
     def embedded(self) -> bool:
@@ -100,3 +105,14 @@ class Settings(BaseSettings):
             cells=self.max_cells,
             json_depth=self.max_json_depth,
         )
+
+
+def read_settings() -> Settings:
+    """From the environment, with a mistake put in words."""
+    try:
+        return Settings()
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(f"SHOCKLINE_{str(fault['loc'][0]).upper()}: {fault['msg']}") from None
+    except SettingsError as error:
+        raise InputError(f"A SHOCKLINE_ setting is not valid JSON: {error}") from None

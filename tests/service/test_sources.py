@@ -4,20 +4,15 @@ import time
 from datetime import UTC, datetime, timedelta
 from email.utils import format_datetime
 
+import httpx
 import pandas as pd
 import pytest
 
 from shockline.sources.polling import poll_due
 from tests.support.material import data_file
-from tests.support.publisher import local_publisher
+from tests.support.publisher import local_publisher, real_files
 
 JANUARY, SEPTEMBER = "fomc_surprises_2024-01.csv", "fomc_surprises_2024-09.csv"
-HICP = (
-    b"KEY,FREQ,REF_AREA,TIME_PERIOD,OBS_VALUE,OBS_STATUS\n"
-    b"ICP.M.U2.N.000000.4.INX,M,U2,2020-01,100.5,A\n"
-    b"ICP.M.U2.N.000000.4.INX,M,U2,2020-02,100.7,A\n"
-    b"ICP.M.U2.N.000000.4.INX,M,U2,2020-03,101.1,A\n"
-)
 
 
 @pytest.fixture
@@ -53,27 +48,18 @@ def edited(change):
 
 
 def test_every_source_is_downloaded_and_the_feeds_follow(make_api, publisher):
-    files = {
-        "fomc_jk": SEPTEMBER,
-        "usmpd": "USMPD.xlsx",
-        "ea_mpd": "EA-MPD_2023-10.xlsx",
-        "fred_md": "fred-md_2026-01.csv",
-        "ebp": "ebp_csv.csv",
-        "greenbook": "greenbook.xlsx",
-        "fred": "fred_DGS1_2026.csv",
-    }
-    publisher.answers = {name: data_file(f).read_bytes() for name, f in files.items()} | {
-        "ecb": HICP
-    }
+    publisher.answers = real_files()
     api = make_api(**publisher.settings)
     for _ in range(2):
         poll_due(api.service)
     api.settle()
-    assert len(publisher.requests) == 8
-    assert "/ecb/ICP/M.U2.N.000000.4.INX?key=hush" in [path for path, _ in publisher.requests]
-    assert all(sent["User-Agent"].startswith("shockline/") for _, sent in publisher.requests)
+    assert len(publisher.requests) == 9
+    assert "/ecb/HICP/M.U2.N.000000.4D0.INX?key=hush" in [path for path, _ in publisher.requests]
+    agents = {path.split("/")[1]: sent["User-Agent"] for path, sent in publisher.requests}
+    assert agents["fred"] == agents["fred_md"] == httpx.Client().headers["User-Agent"]
+    assert agents["ebp"].startswith("shockline/")
     sources = {one["name"]: one for one in api.get("/v1/sources").json()["items"]}
-    assert [one["error"] for one in sources.values()] == [None] * 8
+    assert [one["error"] for one in sources.values()] == [None] * 10
     assert (sources["fred_md"]["newest_event"], sources["ecb_hicp"]["newest_event"]) == (
         "2025-12",
         "2020-03",

@@ -5,13 +5,38 @@ import threading
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-SETTINGS = ("fomc_jk", "usmpd", "ea_mpd", "fred_md", "ebp", "greenbook", "fred", "ecb")
+from tests.support.material import data_file
+
+SETTINGS = ("fomc_jk", "usmpd", "ea_mpd", "ea_empd", "fred_md", "ebp", "greenbook", "fred", "ecb")
+
+WEB_PAGE = b"<!DOCTYPE html><html><body>Page not found</body></html>"
+HICP = b"KEY,FREQ,REF_AREA,TIME_PERIOD,OBS_VALUE,OBS_STATUS\n" + b"".join(
+    b"HICP.M.U2.N.000000.4D0.INX,M,U2,2020-0%d,%.1f,A\n" % row
+    for row in ((1, 80.5), (2, 80.7), (3, 81.1))
+)
+
+
+def real_files():
+    """An answer for every source."""
+    files = {
+        "fomc_jk": "fomc_surprises_2024-09.csv",
+        "usmpd": "USMPD.xlsx",
+        "ea_mpd": "EA-MPD_2023-10.xlsx",
+        "ea_empd": "simulated/EA-EMPD_lookalike.xlsx",
+        "fred_md": "fred-md_2026-01.csv",
+        "ebp": "ebp_csv.csv",
+        "greenbook": "greenbook.xlsx",
+        "fred": "fred_DGS1_2026.csv",
+    }
+    return {name: data_file(file).read_bytes() for name, file in files.items()} | {"ecb": HICP}
 
 
 class _Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append((self.path, self.headers))
-        answer = self.server.answers.get(self.path.split("/")[1])
+        answer = self.server.answers.get(self.path.split("?")[0].split("/")[1])
+        if isinstance(answer, dict):
+            answer = answer.get(self.path.rpartition("/")[2], WEB_PAGE)
         if callable(answer):
             with suppress(OSError):
                 answer(self)
@@ -35,10 +60,13 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def local_publisher():
-    """`answers` maps a source to bytes or a handler; `settings` points every source here."""
+    """`answers` maps a source to bytes, a handler, or a dict of either by file name.
+
+    `settings` points every source here.
+    """
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.answers, server.requests = {}, []
-        address = f"http://127.0.0.1:{server.server_port}"
+        server.address = address = f"http://127.0.0.1:{server.server_port}"
         server.settings = {f"{n}_url": f"{address}/{n}/{{series}}?key=hush" for n in SETTINGS}
         server.settings["offline"] = False
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()

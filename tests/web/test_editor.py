@@ -103,7 +103,7 @@ def test_the_form_follows_the_json_and_survives_any(visitor):
 
 def test_another_dataset_can_stand_in(visitor):
     visitor.arrive("new/ecb_shocks")
-    visitor.field("Or read another dataset in place of eampd").select_option("demo_events")
+    visitor.field("Or read another dataset in place of ea_mpd").select_option("demo_events")
     visitor.role("button", "Use it").click()
     expect(visitor.page.locator(".notice.simulated")).to_be_visible()
     for rate in ("OIS_1M", "OIS_3M", "OIS_6M", "OIS_1Y"):

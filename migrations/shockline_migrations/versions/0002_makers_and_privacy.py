@@ -14,6 +14,7 @@ def upgrade() -> None:
     op.add_column("vintages", sa.Column("made_by", sa.String(), nullable=True))
     op.add_column("vintages", sa.Column("origin", sa.String(), nullable=True))
     op.add_column("vintages", sa.Column("restored_from", sa.Integer(), nullable=True))
+    op.add_column("runs", sa.Column("earlier_run", sa.String(), nullable=True))
     _name_makers()
     _trace_origins()
     op.create_table(

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from shockline.jobs.service import Service
 from shockline.settings import Settings
 from shockline.sources import status
-from shockline.sources.catalog import polled
+from shockline.sources.catalog import publishers
 from shockline.store import queue, runs
 from shockline.store.database import now
 from shockline.tables.periods import span_of
@@ -58,8 +58,10 @@ def _measure_freshness(session: Session, settings: Settings, registry: Collector
     age = _gauge(registry, "feed_age_seconds", "Time since the last new vintage.", "feed")
     lag = _gauge(registry, "feed_newest_event_age_seconds", "Time since the newest event.", "feed")
     broken = _gauge(registry, "feed_error", "1 while the feed shows an error.", "feed")
-    for name in status.feed_names(session):
+    stale = _gauge(registry, "feed_stale", "1 while a source behind the feed is stale.", "feed")
+    for name in status.feed_names(session, settings):
         feed = status.feed(session, settings, name)
+        stale.labels(name).set(feed.stale)
         broken.labels(name).set(feed.error is not None)
         if feed.last_change and feed.newest_event:
             age.labels(name).set((now() - feed.last_change).total_seconds())
@@ -67,8 +69,12 @@ def _measure_freshness(session: Session, settings: Settings, registry: Collector
             lag.labels(name).set(now().timestamp() - newest.timestamp())
     unchecked = _gauge(registry, "source_check_age_seconds", "Time since the last check.", "source")
     failing = _gauge(registry, "source_error", "1 while the last check failed.", "source")
-    for publisher in polled(settings):
-        source = status.source(session, settings, publisher.name)
+    old = _gauge(registry, "source_stale", "1 while its newest data is unusually old.", "source")
+    for name in publishers(settings):
+        source = status.source(session, settings, name)
+        old.labels(name).set(source.stale)
+        if not source.polled:
+            continue
         failing.labels(source.name).set(source.error is not None)
         if source.last_check:
             unchecked.labels(source.name).set((now() - source.last_check).total_seconds())

@@ -1,39 +1,20 @@
 """What routes take. An unknown query parameter is refused: a typo must not change the numbers."""
 
-from datetime import UTC, datetime
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Literal, TypeVar
 
 from fastapi import Depends, Header, Path, Query, Request
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
-from shockline.errors import InputError
+from shockline.jobs.reading import FirstInstant, LastInstant
 from shockline.jobs.service import Service
 from shockline.jobs.submission import Caller
 from shockline.resources import Page
 from shockline.specs.common import Date, Label, Name
-from shockline.tables.periods import span_of
 
 Item = TypeVar("Item")
 TableFormat = Literal["json", "csv", "parquet", "xlsx"]
 VintageNumber = Annotated[int, Field(ge=1, lt=2**31)]
 _Offset = Annotated[int, Field(ge=0, lt=2**31)]
-
-
-def _instant(edge: int) -> BeforeValidator:
-    """A time is exact, and in UTC unless it has an offset. A date stands for one of its edges."""
-
-    def parse(value: Any) -> datetime:
-        text = str(value).strip()
-        try:
-            if len(text) <= len("2024-09-18"):
-                return span_of(text)[edge].to_pydatetime().replace(tzinfo=UTC)
-            # An unescaped + arrives as a space.
-            instant = datetime.fromisoformat(text[:11] + text[11:].replace(" ", "+"))
-            return instant.replace(tzinfo=instant.tzinfo or UTC).astimezone(UTC)
-        except (InputError, ValueError, OverflowError):
-            raise ValueError(f"{text!r} is not like 2024-09-18 or 2024-09-18T18:00:00Z") from None
-
-    return BeforeValidator(parse)
 
 
 _INSTANT_SCHEMA = WithJsonSchema({"type": "string", "examples": ["2024-09-18T18:00:00Z"]})
@@ -69,7 +50,7 @@ class TableQuery(Parameters):
 
 class StateQuery(Parameters):
     vintage: VintageNumber | None = None
-    as_of: Annotated[datetime, _instant(1), _INSTANT_SCHEMA] | None = Field(
+    as_of: Annotated[LastInstant, _INSTANT_SCHEMA] | None = Field(
         None, description="The vintage that was current then. A date means its end, in UTC."
     )
 
@@ -77,7 +58,7 @@ class StateQuery(Parameters):
 class RowsQuery(TableQuery, StateQuery):
     start: Date | None = None
     end: Date | None = None
-    updated_after: Annotated[datetime, _instant(0), _INSTANT_SCHEMA] | None = Field(
+    updated_after: Annotated[FirstInstant, _INSTANT_SCHEMA] | None = Field(
         None, description="Only rows added, revised or deleted since, with a `change` column."
     )
 

@@ -1,6 +1,5 @@
 """A typed client of the service."""
 
-import datetime as dt
 import re
 import uuid
 from collections.abc import Iterator
@@ -10,12 +9,13 @@ from typing import Any, Self, Unpack, overload
 import pandas as pd
 
 from shockline.client.connection import Connection
-from shockline.client.feeds import FeedReader
+from shockline.client.feeds import FeedReader, warn_if_stale
 from shockline.client.waiting import Job, comparison_result, path_of, run_result, succeeded
 from shockline.errors import InputError, NotFoundError, ShocklineError
 from shockline.library.documents import FilePath, SpecLike, document
 from shockline.library.failures import warn
 from shockline.library.frames import SIMULATED_SUFFIX, Data, Options, as_file, indexed
+from shockline.library.periods import When
 from shockline.library.progress import Watcher
 from shockline.library.results import ComparisonResult, Result
 from shockline.resources import (
@@ -32,8 +32,6 @@ from shockline.resources import (
 from shockline.tables.changes import MergeMode
 from shockline.tables.periods import Frequency
 from shockline.templates import Template
-
-When = str | dt.date | pd.Period
 
 
 class Client:
@@ -108,6 +106,7 @@ class Client:
         """The rows by date, with `simulated`, `timezone`, `vintage` and `updated_at` in `attrs`."""
         path = _path("datasets", name)
         about = self._server.model(Vintage, "GET", path, {"vintage": vintage, "as_of": as_of})
+        warn_if_stale(about)
         query = {"vintage": about.vintage, "start": start, "end": end}
         return indexed(
             self._server.frame(f"{path}/rows", query),

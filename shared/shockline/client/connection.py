@@ -18,7 +18,7 @@ from pydantic import BaseModel
 from shockline import __version__
 from shockline.errors import InputError, ShocklineError
 from shockline.library.failures import UnavailableError, refusal_from
-from shockline.library.frames import iso_period
+from shockline.library.periods import as_text
 from shockline.resources import Page, Problem
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -172,13 +172,7 @@ class Connection:
 
 def parameters(query: Query) -> dict[str, Any]:
     """Without what is left out, and with dates and periods in ISO 8601."""
-    return {name: _text(value) for name, value in query.items() if value is not None}
-
-
-def _text(value: Any) -> Any:
-    if isinstance(value, pd.Period):
-        return iso_period(value)
-    return value.isoformat() if hasattr(value, "isoformat") else value
+    return {name: as_text(value) for name, value in query.items() if value is not None}
 
 
 def _address(url: str) -> httpx.URL:

@@ -13,7 +13,7 @@ from shockline.client.connection import Connection, Query, parameters
 from shockline.library.documents import FilePath
 from shockline.library.failures import warn
 from shockline.library.frames import indexed
-from shockline.resources import FeedRows, Message
+from shockline.resources import Feed, FeedRows, Message, Vintage
 
 _MOST_IN_MEMORY = 64
 
@@ -42,6 +42,8 @@ class FeedReader:
         if error := first.feed.error:
             message = f"Feed {first.name} may be out of date: {error.message}"
             warn([Message(code=error.code, message=message)])
+        warn_if_stale(first.feed)
+        warn([*first.feed.warnings, *first.warnings])
         return indexed(
             _typed(pd.DataFrame(rows, columns=first.columns)),
             first.frequency,
@@ -94,6 +96,12 @@ class FeedReader:
         except OSError as error:
             message = f"The feed could not be cached in {self._folder}: {error.strerror}."
             warn([Message(code="cache_unwritable", message=message)])
+
+
+def warn_if_stale(about: Feed | Vintage) -> None:
+    """Pass on the server's reason."""
+    if about.stale_reason:
+        warn([Message(code="stale_data", message=about.stale_reason)])
 
 
 def _digest(content: bytes) -> str:

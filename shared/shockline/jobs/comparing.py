@@ -12,12 +12,12 @@ from shockline.jobs.submission import (
     Caller,
     Pinned,
     announce,
+    asked,
     check_quota,
     checked_run,
     load_inputs,
     new_id,
     new_seed,
-    request_digest,
 )
 from shockline.specs.comparison import ComparisonSpec
 from shockline.specs.irf import IrfSpec
@@ -28,9 +28,9 @@ from shockline.store.models import ComparisonRow, Json, RunRow
 
 def submit_comparison(service: Service, spec: ComparisonSpec, caller: Caller) -> str:
     """Queue the members that fit their data, and return the comparison's id."""
-    key, digest = caller.idempotency_key, request_digest(spec)
+    key, request = caller.idempotency_key, asked(spec)
     with service.database.read() as session:
-        if earlier := runs.repeated(session, ComparisonRow, caller.owner, key, digest):
+        if earlier := runs.repeated(session, ComparisonRow, caller.owner, key, request):
             return earlier.id
         latest = datasets.latest_numbers(session)
     seed = new_seed() if spec.base.seed is None else spec.base.seed
@@ -43,11 +43,11 @@ def submit_comparison(service: Service, spec: ComparisonSpec, caller: Caller) ->
         owner=caller.owner,
         made_by=caller.name,
         idempotency_key=key,
-        request_digest=digest,
+        request_digest=request.digest,
     )
     with service.database.write() as session:
         lock(session, f"owner:{caller.owner}")
-        if earlier := runs.repeated(session, ComparisonRow, caller.owner, key, digest):
+        if earlier := runs.repeated(session, ComparisonRow, caller.owner, key, request):
             return earlier.id
         check_quota(session, service.settings, caller.owner, len(queued))
         session.add(row)

@@ -8,24 +8,32 @@ import structlog
 
 from shockline import resources
 from shockline.errors import InputError, ShocklineError
+from shockline.jobs import former_names
+from shockline.jobs.earlier_runs import awaits_run, followed_runs, load_earlier
 from shockline.jobs.service import Service
 from shockline.jobs.submission import Caller, announce, check_quota, checked_run, load_inputs
 from shockline.specs import parse_spec
 from shockline.specs.schedule import ScheduleSpec, next_fire
 from shockline.store import datasets, queue, runs, schedules
 from shockline.store.database import UNAVAILABLE, now
-from shockline.store.models import RunRow, ScheduleRow
+from shockline.store.models import Json, RunRow, ScheduleRow
 
 _OWNER = "schedule"
+# Without it, a schedule whose run failed would stay behind until its next new vintage.
+RETRY_CRON = "0 * * * *"
 
 log = structlog.get_logger()
 
 
 def save_schedule(
     service: Service, name: str, schedule: ScheduleSpec, made_by: str | None = None
-) -> tuple[resources.Schedule, bool]:
-    """Check the spec against its data, unless a source or another schedule has yet to supply it."""
-    spec = schedule.spec
+) -> bool:
+    """Make or replace a schedule, and say whether it is new.
+
+    The spec is checked against its data, unless a source or a schedule has yet to supply that.
+    """
+    spec, _ = former_names.resolved(service, schedule.spec)
+    schedule = schedule.model_copy(update={"spec": spec})
     with service.database.read() as session:
         latest = datasets.latest_numbers(session)
         promised = {row.publishes for row in schedules.every(session)} | {spec.publish, *latest}
@@ -33,15 +41,14 @@ def save_schedule(
         raise InputError(
             f"There is no dataset {unknown[0]!r}.", code="unknown_dataset", field="spec"
         )
-    if all(latest.get(dataset) for dataset in spec.datasets()):
-        checked_run(
-            service.settings, spec, load_inputs(service, spec.datasets(), spec.vintages), _OWNER
-        )
+    if all(latest.get(dataset) for dataset in spec.datasets()) and not awaits_run(service, spec):
+        inputs = load_inputs(service, spec.datasets(), spec.vintages)
+        checked_run(service.settings, spec, inputs, _OWNER, load_earlier(service, spec))
     with service.database.write() as session:
         row, created = schedules.save(session, name, schedule)
         if created:
             row.made_by = made_by
-        return schedules.describe(session, row), created
+        return created
 
 
 def fire_due(service: Service) -> list[RunRow]:
@@ -49,12 +56,15 @@ def fire_due(service: Service) -> list[RunRow]:
     with service.database.read() as session:
         latest = datasets.latest_numbers(session)
         rows = schedules.every(session)
+        followed = followed_runs(session, rows)
     fired = []
     for row in rows:
-        inputs = _current_inputs(row, latest)
+        inputs = current_inputs(row, latest, followed)
         changed = inputs != row.last_inputs
         on_time = row.next_fire is not None and row.next_fire <= now()
-        if row.enabled and (on_time or (row.on_new_vintage and changed)):
+        if not row.enabled:
+            continue
+        if on_time or (row.on_new_vintage and (changed or _retry_is_due(service, row))):
             needed = changed or _needs_retry(service, row)
             if run := _fire(service, row, inputs, needed=needed):
                 fired.append(run)
@@ -66,13 +76,14 @@ def fire_now(service: Service, name: str, caller: Caller) -> resources.Run:
     while True:
         with service.database.read() as session:
             row = schedules.get(session, name)
-            inputs = _current_inputs(row, datasets.latest_numbers(session))
+            followed = followed_runs(session, [row])
+            inputs = current_inputs(row, datasets.latest_numbers(session), followed)
             if earlier := runs.repeated(
-                session, RunRow, caller.owner, caller.idempotency_key, name
+                session, RunRow, caller.owner, caller.idempotency_key, runs.Asked(name)
             ):
                 return runs.describe(earlier)
             check_quota(session, service.settings, caller.owner, 1)
-        run = _run_of(service, row, inputs)
+        run = run_of(service, row, inputs)
         run.owner, run.idempotency_key, run.request_digest = (
             caller.owner,
             caller.idempotency_key,
@@ -82,8 +93,10 @@ def fire_now(service: Service, name: str, caller: Caller) -> resources.Run:
             return runs.describe(run)
 
 
-def _current_inputs(row: ScheduleRow, latest: dict[str, int]) -> dict[str, int]:
-    return {name: row.spec["vintages"].get(name, latest.get(name, 0)) for name in row.reads}
+def current_inputs(row: ScheduleRow, latest: dict[str, int], followed: dict[str, Json]) -> Json:
+    """The vintage of each dataset that it reads, and the id of any run."""
+    vintages = {name: row.spec["vintages"].get(name, latest.get(name, 0)) for name in row.reads}
+    return vintages | followed.get(row.name, {})
 
 
 def _needs_retry(service: Service, row: ScheduleRow) -> bool:
@@ -92,21 +105,30 @@ def _needs_retry(service: Service, row: ScheduleRow) -> bool:
     return row.error is not None or last is None or last.state in ("failed", "cancelled")
 
 
-def _run_of(service: Service, row: ScheduleRow, inputs: dict[str, int]) -> RunRow:
+def _retry_is_due(service: Service, row: ScheduleRow) -> bool:
+    """A run that its user cancelled is left alone."""
+    if row.last_check is None or next_fire(RETRY_CRON, "UTC", row.last_check) > now():
+        return False
+    with service.database.read() as session:
+        last = schedules.last_run(session, row.name)
+    return row.error is not None or (last is not None and last.state == "failed")
+
+
+def run_of(service: Service, row: ScheduleRow, inputs: Json) -> RunRow:
+    """The run of a schedule on these inputs, checked and ready to store."""
     if empty := [name for name, vintage in inputs.items() if vintage == 0]:
         raise InputError(f"Dataset {empty[0]} has no data yet.", code="waiting_for_data")
-    pinned_at, loaded = now(), load_inputs(service, inputs, inputs)
-    run = checked_run(service.settings, parse_spec(row.spec), loaded, _OWNER)
+    pinned_at, loaded = now(), load_inputs(service, row.reads, inputs)
+    spec = parse_spec(row.spec)
+    run = checked_run(service.settings, spec, loaded, _OWNER, load_earlier(service, spec))
     run.schedule, run.made_by, run.created_at = row.name, row.made_by, pinned_at
     return run
 
 
-def _fire(
-    service: Service, row: ScheduleRow, inputs: dict[str, int], *, needed: bool
-) -> RunRow | None:
+def _fire(service: Service, row: ScheduleRow, inputs: Json, *, needed: bool) -> RunRow | None:
     run, error = None, None
     try:
-        run = _run_of(service, row, inputs) if needed else None
+        run = run_of(service, row, inputs) if needed else None
     except ShocklineError as refusal:
         error = refusal
         log.info("schedule_not_run", schedule=row.name, reason=refusal.message)
@@ -122,7 +144,7 @@ def _fire(
 def _record(
     service: Service,
     seen: ScheduleRow,
-    inputs: dict[str, int],
+    inputs: Json,
     run: RunRow | None,
     error: ShocklineError | None,
 ) -> RunRow | None:

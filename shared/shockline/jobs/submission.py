@@ -4,15 +4,18 @@ import hashlib
 import secrets
 import uuid
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import structlog
 from pydantic import BaseModel
 from sqlalchemy.orm import Session
 
 from shockline import __version__, analyses, resources
+from shockline.analyses.earlier import EarlierRun
 from shockline.analyses.result import Cost
 from shockline.errors import BusyError, ConflictError, InputError
+from shockline.jobs import former_names
+from shockline.jobs.earlier_runs import load_earlier
 from shockline.jobs.service import Service
 from shockline.settings import MEGABYTE, Settings
 from shockline.specs import Spec
@@ -53,8 +56,10 @@ def new_seed() -> int:
     return secrets.randbelow(2**31)
 
 
-def request_digest(request: BaseModel) -> str:
-    return hashlib.sha256(request.model_dump_json().encode()).hexdigest()
+def asked(request: BaseModel) -> runs.Asked:
+    """Defaults are left out, so that a release that adds a field sees the same request."""
+    digest = hashlib.sha256(request.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+    return runs.Asked(f"2:{digest}", request.model_dump(mode="json", exclude_defaults=True))
 
 
 def load_inputs(
@@ -70,12 +75,19 @@ def load_inputs(
     }
 
 
-def checked_run(settings: Settings, spec: Spec, inputs: Mapping[str, Pinned], owner: str) -> RunRow:
+def checked_run(
+    settings: Settings,
+    spec: Spec,
+    inputs: Mapping[str, Pinned],
+    owner: str,
+    earlier: EarlierRun | None = None,
+) -> RunRow:
     """A run ready to store, once it has passed every check that needs no estimation."""
     if unread := sorted(spec.vintages.keys() - spec.datasets()):
         raise InputError(f"The spec does not read {', '.join(unread)}.", field="vintages")
     read = {name: inputs[name] for name in spec.datasets()}
-    cost = analyses.plan(spec, {name: one.table for name, one in read.items()}).cost
+    planned = analyses.plan(spec, {name: one.table for name, one in read.items()}, earlier)
+    spec, cost = planned.spec or spec, planned.cost
     _check_cost(settings, cost)
     seed = new_seed() if spec.seed is None else spec.seed
     return RunRow(
@@ -84,7 +96,9 @@ def checked_run(settings: Settings, spec: Spec, inputs: Mapping[str, Pinned], ow
         spec=spec.model_dump(mode="json") | {"seed": seed},
         seed=seed,
         code_version=__version__,
-        simulated=any(one.simulated for one in read.values()),
+        simulated=any(one.simulated for one in read.values())
+        or bool(earlier and earlier.record.simulated),
+        earlier_run=earlier.record.id if earlier else None,
         owner=owner,
         lane=queue.FEED_LANE if spec.publish and cost.seconds <= _QUICK_SECONDS else queue.RUN_LANE,
         input_rows=[RunInputRow(dataset=name, vintage=read[name].vintage) for name in sorted(read)],
@@ -92,19 +106,21 @@ def checked_run(settings: Settings, spec: Spec, inputs: Mapping[str, Pinned], ow
 
 
 def submit(service: Service, spec: Spec, caller: Caller) -> resources.Run:
-    digest = request_digest(spec)
+    request = asked(spec)
     with service.database.read() as session:
-        if earlier := runs.repeated(session, RunRow, caller.owner, caller.idempotency_key, digest):
+        if earlier := runs.repeated(session, RunRow, caller.owner, caller.idempotency_key, request):
             return runs.describe(earlier)
         check_quota(session, service.settings, caller.owner, 1)
+    spec, notices = former_names.resolved(service, spec)
     pinned_at = now()
     inputs = load_inputs(service, spec.datasets(), spec.vintages)
-    run = checked_run(service.settings, spec, inputs, caller.owner)
+    run = checked_run(service.settings, spec, inputs, caller.owner, load_earlier(service, spec))
+    run.warnings = [asdict(notice) for notice in notices]
     run.created_at, run.made_by = pinned_at, caller.name
-    run.idempotency_key, run.request_digest = caller.idempotency_key, digest
+    run.idempotency_key, run.request_digest = caller.idempotency_key, request.digest
     with service.database.write() as session:
         lock(session, f"owner:{caller.owner}")
-        if earlier := runs.repeated(session, RunRow, caller.owner, caller.idempotency_key, digest):
+        if earlier := runs.repeated(session, RunRow, caller.owner, caller.idempotency_key, request):
             return runs.describe(earlier)
         check_quota(session, service.settings, caller.owner, 1)
         if spec.publish:

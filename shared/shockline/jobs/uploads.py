@@ -24,7 +24,9 @@ def upload(
     *,
     credit: str | None = None,
     licence: str | None = None,
+    usual_sheet: bool = False,
 ) -> resources.Upload:
+    """Store a file as the next vintage. `usual_sheet`: it is read from the source's own sheet."""
     with service.database.read() as session:
         _check_writable(session, name)
         previous = datasets.find(session, name)
@@ -32,6 +34,7 @@ def upload(
         options = options.model_copy(update={"timezone": previous.summary["timezone"]})
     table = read_table(content, options, service.settings.read_limits)
     packed = datasets.pack(table)
+    packed.summary["usual_sheet"] = usual_sheet
     with service.database.write() as session:
         dataset = datasets.locked(session, name, is_feed=False)
         dataset.credit, dataset.licence = credit or dataset.credit, licence or dataset.licence

@@ -3,7 +3,7 @@
 import difflib
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -12,12 +12,13 @@ from shockline import analyses
 from shockline.demo import demo_tables
 from shockline.errors import InputError
 from shockline.library.documents import Json, template
+from shockline.library.failures import UnavailableError
 from shockline.library.frames import Data, as_file
 from shockline.library.results import Result
 from shockline.resources import Message
 from shockline.specs import parse_spec
-from shockline.tables.read import read_table
 from shockline.tables.table import Table
+from shockline.templates import former_names
 
 Given = Mapping[str, "Data | Result"]
 
@@ -44,24 +45,54 @@ def built_in() -> dict[str, Table]:
 def read_datasets(
     names: set[str], data: Given, options: Mapping[str, Mapping[str, Any]]
 ) -> dict[str, Dataset]:
-    """Those of `names` that are given or built in."""
+    """Those of `names` that are given, simulated, or can be had from their publishers."""
     if not isinstance(data, Mapping):
         raise InputError("Give `data` as a dict from dataset names to data.", field="data")
     if stray := sorted(options.keys() - data.keys()):
         raise InputError(f"There are options for {stray[0]!r}, but no data of that name.")
-    found = {}
+    found, former = {}, stand_ins(names, data)
     for name in sorted(names):
-        if name in data:
-            found[name] = _read(name, data[name], options.get(name, {}))
+        if (given := former.get(name, name)) in data:
+            found[name] = _read(given, data[given], options.get(given, {}))
         elif name in built_in():
             found[name] = Dataset(built_in()[name], True, {"built_in": True})
+        elif downloaded := _downloaded(name):
+            found[name] = downloaded
     return found
+
+
+def stand_ins(names: set[str], given: Collection[str]) -> dict[str, str]:
+    """By source, the dataset that is given under the name that a template once read."""
+    return {
+        name: former
+        for name, former in former_names().items()
+        if name in names and name not in given and former in given and former not in names
+    }
 
 
 def unknown_dataset(name: str, data: Given) -> InputError:
     close = difflib.get_close_matches(name, [*map(str, data), *built_in()], n=1)
     hint = f"Did you mean {close[0]!r}?" if close else "Give it a file or a DataFrame as data."
     return InputError(f"There is no dataset {name!r}. {hint}", code="unknown_dataset")
+
+
+def _downloaded(name: str) -> Dataset | None:
+    # These load the store, which a run on the user's own data does without.
+    from shockline.library import published
+    from shockline.settings import read_settings
+    from shockline.sources.cache import folder_of
+
+    settings = read_settings()
+    if name not in published.published_names(settings):
+        return None
+    if settings.offline and not folder_of(settings).exists():
+        return None
+    try:
+        table, vintage, warnings = published.latest_table(settings, name)
+    except UnavailableError as error:
+        message = f"{error.message} You can also give {name!r} a file or a DataFrame as data."
+        raise InputError(message, code="unknown_dataset") from None
+    return Dataset(table, False, {"source": name, "cached_vintage": vintage}, warnings)
 
 
 def _read(name: str, data: "Data | Result", options: Mapping[str, Any]) -> Dataset:
@@ -71,7 +102,7 @@ def _read(name: str, data: "Data | Result", options: Mapping[str, Any]) -> Datas
         return Dataset(data._output(), data.simulated, {"run": data.record.id})
     try:
         file = as_file(data, options)
-        table = read_table(file.content, file.options)
+        table = file.table()
     except InputError as error:
         message = f"Dataset {name!r}: {error.message}"
         raise type(error)(message, code=error.code, field=error.field) from None

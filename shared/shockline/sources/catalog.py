@@ -1,26 +1,34 @@
-"""The publishers, and the feeds built on them. Addresses come from the operator alone."""
+"""The publishers. Addresses come from the operator alone."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 from pydantic import SecretStr
 
 from shockline.errors import InputError, NotFoundError
 from shockline.settings import Settings
-from shockline.specs import Spec, parse_spec
 from shockline.tables.options import ReadOptions
 from shockline.tables.periods import Frequency
-from shockline.templates import templates
 
 _US_COLUMNS = ("MP1", "FF4", "ED2", "ED3", "ED4", "SP500")
-# Announcements outside stock market hours. USMPD has a return for them, twice exactly 0.
-_US_MARKET_CLOSED = ["2001-09-17", "2008-01-22", "2008-10-08", "2020-03-15"]
+_EA_RATES = ("OIS_1M", "OIS_3M", "OIS_6M", "OIS_1Y")
 _NEW_YORK = "America/New_York"
 _UNSTATED = "None stated with the data; see the publisher's terms"
+
+# In days. Meetings are up to eight weeks apart, and seven on average at most.
+ONE_MEETING_BEHIND = 16 * 7
+TWO_MEETINGS_BEHIND = 23 * 7
+_THREE_MONTHS = 92
+_SIX_MONTHS = 184
+_SEVEN_YEARS = 2557
 
 
 @dataclass(frozen=True)
 class Publisher:
-    """A file that becomes the dataset `name`, and must keep its `columns` and `frequency`."""
+    """A file that becomes the dataset `name`, and must keep its `columns` and `frequency`.
+
+    Those with one `url` are sheets of one workbook, which is downloaded once for all of them.
+    """
 
     name: str
     title: str
@@ -30,11 +38,78 @@ class Publisher:
     columns: tuple[str, ...] = ()
     frequency: Frequency | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
+    # How old the newest data normally is at most. None leaves it to the data's frequency.
+    max_age_days: int | None = None
+    # False: downloaded only once the operator names it.
+    on_by_default: bool = True
+    # A cache holds the bare address, so the day is added as a query.
+    cached: bool = False
+    # The server stalls on every User-Agent but an HTTP library's own.
+    plain_agent: bool = False
+    # Columns that are also kept under an earlier name, which stored specs may read.
+    former_columns: Mapping[str, str] = field(default_factory=dict)
 
 
 def publishers(settings: Settings) -> dict[str, Publisher]:
-    """Those behind the built-in feeds come first."""
-    every = [
+    """Every source by name, in the order of checking: those behind `us` and `ea` come first."""
+    every = [*_surprises(settings), *_macro_data(settings), *_single_series(settings)]
+    return {publisher.name: publisher for publisher in every}
+
+
+def publisher_named(settings: Settings, name: str) -> Publisher:
+    """The source of this name, or `NotFoundError`."""
+    if publisher := publishers(settings).get(name):
+        return publisher
+    raise NotFoundError(f"There is no source {name!r}.", code="unknown_source")
+
+
+def switched_on(settings: Settings) -> list[Publisher]:
+    """The sources that the operator wants, whether or not the service is offline."""
+    known = publishers(settings)
+    for setting, names in (("", settings.sources or []), ("EXTRA_", settings.extra_sources)):
+        if unknown := sorted(set(names) - known.keys()):
+            raise InputError(
+                f"SHOCKLINE_{setting}SOURCES names {unknown[0]}. Choose from {', '.join(known)}."
+            )
+    usual = [name for name, one in known.items() if one.on_by_default]
+    wanted = {*(usual if settings.sources is None else settings.sources), *settings.extra_sources}
+    return [one for name, one in known.items() if name in wanted]
+
+
+def polled(settings: Settings) -> list[Publisher]:
+    """The sources that are downloaded."""
+    wanted = switched_on(settings)
+    return [] if settings.offline else wanted
+
+
+def why_not_polled(settings: Settings, publisher: Publisher) -> str:
+    """The setting that keeps a source from being downloaded."""
+    if settings.offline:
+        return "SHOCKLINE_OFFLINE is set"
+    if publisher.on_by_default:
+        return "SHOCKLINE_SOURCES leaves it out"
+    return "it is off until SHOCKLINE_EXTRA_SOURCES names it"
+
+
+def _sheet(workbook: Publisher, name: str, sheet: str) -> Publisher:
+    """Another sheet of a workbook, with the same columns."""
+    options = workbook.options.model_copy(update={"sheet": sheet})
+    return replace(workbook, name=name, title=f"{workbook.title}, {sheet}", options=options)
+
+
+def _surprises(settings: Settings) -> list[Publisher]:
+    usmpd = Publisher(
+        "usmpd",
+        "US Monetary Policy Event-Study Database (USMPD.xlsx)",
+        settings.usmpd_url,
+        "Acosta, Ajello, Bauer, Loria and Miranda-Agrippino; San Francisco Fed",
+        columns=_US_COLUMNS,
+        frequency="event",
+        options=ReadOptions(sheet="Statements", timezone=_NEW_YORK),
+        max_age_days=ONE_MEETING_BEHIND,
+        cached=True,
+    )
+    return [
         Publisher(
             "fomc_jk",
             "FOMC surprises (fomc_surprises_jk.csv)",
@@ -44,25 +119,35 @@ def publishers(settings: Settings) -> dict[str, Publisher]:
             _US_COLUMNS,
             "event",
             ReadOptions(timezone=_NEW_YORK),
+            max_age_days=_SIX_MONTHS,
         ),
         Publisher(
             "ea_mpd",
             "Euro Area Monetary Policy Event-Study Database (Dataset_EA-MPD.xlsx)",
             settings.ea_mpd_url,
             "Altavilla, Brugnolini, Gürkaynak, Motto and Ragusa; European Central Bank",
-            columns=("OIS_1M", "OIS_3M", "OIS_6M", "OIS_1Y", "STOXX50"),
+            columns=(*_EA_RATES, "STOXX50"),
             frequency="event",
             options=ReadOptions(sheet="Monetary Event Window", day_first=True),
+            max_age_days=_SIX_MONTHS,
         ),
+        usmpd,
+        _sheet(usmpd, "usmpd_events", "Monetary Events"),
         Publisher(
-            "usmpd",
-            "US Monetary Policy Event-Study Database (USMPD.xlsx)",
-            settings.usmpd_url,
-            "Acosta, Ajello, Bauer, Loria and Miranda-Agrippino; San Francisco Fed",
-            columns=_US_COLUMNS,
+            "ea_empd_events",
+            "Euro Area Extended Monetary Policy Event-Study Database (EA-EMPD)",
+            settings.ea_empd_url,
+            "Altavilla, Gürkaynak, Kind and Laeven; European Central Bank",
+            columns=(*_EA_RATES, "STOXX50E"),
             frequency="event",
-            options=ReadOptions(sheet="Statements", timezone=_NEW_YORK),
+            options=ReadOptions(sheet="EA-EMPD", day_first=True, timezone="Europe/Berlin"),
+            max_age_days=TWO_MEETINGS_BEHIND,
         ),
+    ]
+
+
+def _macro_data(settings: Settings) -> list[Publisher]:
+    return [
         Publisher(
             "fred_md",
             "FRED-MD",
@@ -70,6 +155,8 @@ def publishers(settings: Settings) -> dict[str, Publisher]:
             "McCracken and Ng; Federal Reserve Bank of St. Louis",
             columns=("INDPRO", "CPIAUCSL", "UNRATE", "GS1"),
             frequency="monthly",
+            max_age_days=_THREE_MONTHS,
+            plain_agent=True,
         ),
         Publisher(
             "ebp",
@@ -78,6 +165,7 @@ def publishers(settings: Settings) -> dict[str, Publisher]:
             "Gilchrist and Zakrajšek; Federal Reserve Board",
             columns=("ebp", "gz_spread"),
             frequency="monthly",
+            max_age_days=_THREE_MONTHS,
         ),
         Publisher(
             "greenbook",
@@ -86,60 +174,35 @@ def publishers(settings: Settings) -> dict[str, Publisher]:
             "Federal Reserve Board staff; Federal Reserve Bank of Philadelphia",
             columns=("gRGDPF0", "gPGDPF0", "UNEMPF0"),
             frequency="event",
+            max_age_days=_SEVEN_YEARS,
         ),
     ]
+
+
+def _single_series(settings: Settings) -> list[Publisher]:
     # One request for each series, because FRED answers mixed frequencies with a ZIP.
-    every += [
+    fred = [
         Publisher(
             f"fred_{series}",
             f"FRED series {series}",
             _for_series(settings.fred_url, series),
             "FRED, Federal Reserve Bank of St. Louis, and the series' own source",
             columns=(series,),
+            plain_agent=True,
         )
         for series in settings.fred_series
     ]
-    every += [
+    ecb = [
         Publisher(
             f"ecb_{name}",
             f"ECB Data Portal series {key}",
             _for_series(settings.ecb_url, key),
             "ECB Data Portal, European Central Bank",
+            former_columns={"HICP.M.U2.N.000000.4D0.INX": "ICP.M.U2.N.000000.4.INX"},
         )
         for name, key in settings.ecb_series.items()
     ]
-    return {publisher.name: publisher for publisher in every}
-
-
-def publisher_named(settings: Settings, name: str) -> Publisher:
-    if publisher := publishers(settings).get(name):
-        return publisher
-    raise NotFoundError(f"There is no source {name!r}.", code="unknown_source")
-
-
-def polled(settings: Settings) -> list[Publisher]:
-    known = publishers(settings)
-    if unknown := sorted(set(settings.sources or ()) - known.keys()):
-        raise InputError(f"SHOCKLINE_SOURCES names {unknown[0]}. Choose from {', '.join(known)}.")
-    if settings.offline:
-        return []
-    return [
-        one for name, one in known.items() if settings.sources is None or name in settings.sources
-    ]
-
-
-def built_in_feeds(settings: Settings) -> dict[str, Spec]:
-    made_from: dict[str, tuple[str, dict[str, object]]] = {
-        "us": ("fed_shocks", {"dataset": "fomc_jk"}),
-        "us_usmpd": ("fed_shocks", {"dataset": "usmpd", "stock_missing": _US_MARKET_CLOSED}),
-        "ea": ("ecb_shocks", {"dataset": "ea_mpd"}),
-    }
-    if settings.demo:
-        made_from["demo"] = ("demo_decompose", {})
-    return {
-        feed: parse_spec(templates()[template].spec | changes | {"publish": feed})
-        for feed, (template, changes) in made_from.items()
-    }
+    return fred + ecb
 
 
 def _for_series(url: SecretStr, series: str) -> SecretStr:

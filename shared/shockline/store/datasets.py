@@ -12,7 +12,15 @@ from shockline import resources
 from shockline.errors import ConflictError, InputError, NotFoundError
 from shockline.store.blobs import digest_of, pack_frame, unpack_frame
 from shockline.store.database import lock, now, page
-from shockline.store.models import DatasetRow, Json, RunInputRow, RunRow, ScheduleRow, VintageRow
+from shockline.store.models import (
+    DatasetRow,
+    Json,
+    RunInputRow,
+    RunRow,
+    ScheduleRow,
+    SourceRow,
+    VintageRow,
+)
 from shockline.tables.periods import format_dates
 from shockline.tables.table import Table
 
@@ -28,6 +36,8 @@ class Packed:
 
 def pack(table: Table) -> Packed:
     start, end = format_dates(table.dates[[0, -1]], table.frequency)
+    # Some publishers list dates ahead of their values.
+    valued = table.frame.select_dtypes("number").notna().any(axis=1).to_numpy()
     columns = [
         {
             "name": name,
@@ -41,6 +51,7 @@ def pack(table: Table) -> Packed:
         "timezone": table.timezone,
         "start": start,
         "end": end,
+        "last_value": next(iter(format_dates(table.dates[valued][-1:], table.frequency)), None),
         "rows": len(table.frame),
         "columns": columns,
         "warnings": [asdict(warning) for warning in table.warnings],
@@ -104,6 +115,12 @@ def check_not_mixed(session: Session, feed: str, *, simulated: bool) -> None:
 
 def publisher_of(session: Session, feed: str) -> ScheduleRow | None:
     return session.scalar(select(ScheduleRow).where(ScheduleRow.publishes == feed))
+
+
+def is_built_in(session: Session, name: str) -> bool:
+    """Whether this is a source or a built-in feed."""
+    schedule = publisher_of(session, name)
+    return schedule.built_in if schedule else session.get(SourceRow, name) is not None
 
 
 def add_vintage(
@@ -216,6 +233,10 @@ def remove(session: Session, name: str) -> None:
         if name in (*schedule.reads, schedule.publishes):
             raise ConflictError(f"Schedule {schedule.name} uses {name}.")
     session.execute(delete(DatasetRow).where(DatasetRow.name == name))
+    if source := session.get(SourceRow, name):
+        # A source keeps its name, and forgets the download that is gone.
+        source.validators = {}
+        session.add(DatasetRow(name=name, is_feed=False))
 
 
 def _newest_first(name: str) -> Select[VintageRow]:

@@ -136,6 +136,8 @@ class RunRow(Owned, Base):
     idempotency_key: Mapped[str | None]
     request_digest: Mapped[str | None]
     schedule: Mapped[str | None]
+    # No foreign key: the record outlives the run that it read.
+    earlier_run: Mapped[str | None]
     comparison: Mapped[str | None] = mapped_column(
         ForeignKey("comparisons.id", ondelete="CASCADE"), index=True
     )

@@ -3,7 +3,7 @@
 from sqlalchemy.orm import Session
 
 from shockline.store import datasets, runs
-from shockline.store.models import DatasetRow, RunRow
+from shockline.store.models import DatasetRow, RunRow, VintageRow
 
 
 def publish(session: Session, run: RunRow, packed: datasets.Packed) -> None:
@@ -24,6 +24,25 @@ def last_publisher(session: Session, feed: DatasetRow) -> RunRow | None:
     if latest is None or latest.run is None:
         return None
     return session.get(RunRow, feed.publisher_sequence) or runs.get(session, latest.run)
+
+
+def root_vintages(session: Session, latest: VintageRow) -> list[VintageRow]:
+    """The uploads and downloads that a dataset's latest vintage now stands on."""
+    roots, seen, waiting = [], set(), [latest]
+    while waiting:
+        row = waiting.pop()
+        if row.run is None:
+            roots.append(row)
+            continue
+        feed = session.get_one(DatasetRow, row.name)
+        # A later run that changed no number has confirmed the vintage on newer inputs.
+        run = last_publisher(session, feed) if row.vintage == feed.latest else None
+        inputs = (run or runs.get(session, row.run)).inputs
+        # A feed that is built on its own past is not followed into it.
+        new = {pin for pin in inputs.items() if pin[0] != row.name} - seen
+        seen |= new
+        waiting += [datasets.get(session, *pin) for pin in new]
+    return sorted(roots, key=lambda row: (row.name, row.vintage))
 
 
 def _superseded(session: Session, feed: DatasetRow, run: RunRow) -> str | None:

@@ -1,7 +1,9 @@
 """Looking up, cancelling and removing runs."""
 
+import re
+from dataclasses import dataclass
 from datetime import datetime
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 from sqlalchemy import ColumnElement, func, select, update
@@ -13,11 +15,34 @@ from shockline.resources import ACTIVE
 from shockline.store import datasets
 from shockline.store.blobs import unpack_frame
 from shockline.store.database import now, page
-from shockline.store.models import ComparisonRow, ResultRow, RunRow, VintageRow
+from shockline.store.models import ComparisonRow, Json, ResultRow, RunRow, VintageRow
 
 DRAWS = "draws"
 
 Submitted = TypeVar("Submitted", RunRow, ComparisonRow)
+
+
+@dataclass(frozen=True)
+class Asked:
+    """A request that may be a repeat: its digest, and what it sets of any spec."""
+
+    digest: str
+    spec: Json | None = None
+
+    def made(self, row: RunRow | ComparisonRow) -> bool:
+        """Release 0.1.0 hashed every default too, so its rows are told by their specs."""
+        if self.spec and re.fullmatch("[0-9a-f]{64}", row.request_digest or ""):
+            return _holds(row.spec, self.spec)
+        return row.request_digest == self.digest
+
+
+def _holds(stored: Any, part: Any) -> bool:
+    if isinstance(part, dict) and isinstance(stored, dict):
+        keys = part.keys() - {"former_names"}
+        return keys <= stored.keys() and all(_holds(stored[key], part[key]) for key in keys)
+    if isinstance(part, list) and isinstance(stored, list):
+        return len(part) == len(stored) and all(map(_holds, stored, part))
+    return bool(stored == part)
 
 
 def get(session: Session, run_id: str) -> RunRow:
@@ -39,13 +64,13 @@ def list_runs(
 
 
 def repeated(
-    session: Session, model: type[Submitted], owner: str, key: str | None, digest: str
+    session: Session, model: type[Submitted], owner: str, key: str | None, request: Asked
 ) -> Submitted | None:
     """What this owner already submitted under an Idempotency-Key."""
     if key is None:
         return None
     row = session.scalar(select(model).filter_by(owner=owner, idempotency_key=key))
-    if row and row.request_digest != digest:
+    if row and not request.made(row):
         raise InputError(
             "This Idempotency-Key was used for a different request. Use a new key.",
             code="idempotency_key_reused",

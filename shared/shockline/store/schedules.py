@@ -10,7 +10,7 @@ from shockline import resources
 from shockline.errors import ConflictError, InputError, NotFoundError
 from shockline.specs.schedule import ScheduleSpec, next_fire
 from shockline.store import datasets
-from shockline.store.database import lock, now, page
+from shockline.store.database import lock, now
 from shockline.store.models import RunRow, ScheduleRow
 
 
@@ -58,13 +58,6 @@ def describe(session: Session, row: ScheduleRow) -> resources.Schedule:
             "error": row.error or (last and last.error),
         }
     )
-
-
-def list_schedules(
-    session: Session, limit: int, offset: int
-) -> tuple[list[resources.Schedule], int]:
-    rows, total = page(session, select(ScheduleRow).order_by(ScheduleRow.name), limit, offset)
-    return [describe(session, row) for row in rows], total
 
 
 def save(

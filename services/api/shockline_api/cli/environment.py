@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from shockline.errors import InputError, ShocklineError
+from shockline.errors import ShocklineError
 
 if TYPE_CHECKING:
     from shockline.settings import Settings
@@ -13,19 +13,10 @@ if TYPE_CHECKING:
 
 @contextmanager
 def configured() -> Iterator["Settings"]:
-    from pydantic import ValidationError
-    from pydantic_settings import SettingsError
-
-    from shockline.settings import Settings
+    from shockline.settings import read_settings
     from shockline.store.database import UNAVAILABLE
 
-    try:
-        settings = Settings()
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise InputError(f"SHOCKLINE_{str(fault['loc'][0]).upper()}: {fault['msg']}") from None
-    except SettingsError as error:
-        raise InputError(f"A SHOCKLINE_ setting is not valid JSON: {error}") from None
+    settings = read_settings()
     try:
         yield settings
     except UNAVAILABLE as error:

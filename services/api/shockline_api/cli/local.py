@@ -1,5 +1,6 @@
 """One run with no server."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -55,10 +56,11 @@ def run(
         check_folder(out, overwrite)
 
         from shockline import local
+        from shockline.library.datasets import stand_ins
 
         # A misspelt name must not leave the run to the demo data in silence.
         read = local.datasets_of(document)
-        if unread := sorted(files.keys() - read):
+        if unread := sorted(files.keys() - read - {*stand_ins(read, files).values()}):
             raise InputError(
                 f"--data gives {unread[0]!r}, and the spec reads {', '.join(sorted(read))}."
             )
@@ -84,9 +86,9 @@ def _options(
     for word in words:
         name, setting = split(word, ":", "--option", "NAME:OPTION=VALUE, as in ea:sheet=Data")
         settings.setdefault(name, []).append(setting)
-    known = {
-        name: need.options
-        for name, need in (template.datasets if template else {}).items()
-        if name in files and Path(files[name]).name == need.file
-    }
+    known, needs = {}, template.datasets if template else {}
+    for name, file in files.items():
+        with suppress(KeyError):
+            need = needs[name]
+            known[name] = need.options if Path(file).name == need.file else {}
     return {name: known.get(name, {}) | read_options(given) for name, given in settings.items()}

@@ -2,9 +2,7 @@
 
 import json
 import re
-import sys
-import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
@@ -12,11 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from shockline.errors import ConflictError, InputError, NotFoundError
+from shockline.errors import InputError, NotFoundError
 from shockline_api.cli.conventions import (
     DrawsOption,
     FiguresOption,
-    FormatOption,
     OverwriteOption,
     ProgressOption,
     SpecArgument,
@@ -24,7 +21,13 @@ from shockline_api.cli.conventions import (
     read_options,
     reporting,
     save,
-    say,
+)
+from shockline_api.cli.tables import (
+    EndingFormatOption,
+    FrequencyOption,
+    print_aligned,
+    write_rows,
+    write_table,
 )
 
 if TYPE_CHECKING:
@@ -45,9 +48,9 @@ _COLUMNS = {
     "runs": ["id", "kind", "state", "created_at", "simulated", "error"],
     "comparisons": ["id", "state", "created_at", "simulated"],
     "datasets": ["name", "vintage", "frequency", "start", "end", "rows", "simulated"],
-    "feeds": ["name", "vintage", "newest_event", "last_check", "simulated", "error"],
+    "feeds": ["name", "vintage", "newest_event", "stale", "last_check", "simulated", "error"],
     "schedules": ["name", "cron", "on_new_vintage", "enabled", "latest_good_run", "error"],
-    "sources": ["name", "vintage", "newest_event", "last_check", "error"],
+    "sources": ["name", "vintage", "newest_event", "stale", "last_check", "error"],
     "templates": ["name", "title"],
 }
 _Listed = Literal["runs", "comparisons", "datasets", "feeds", "schedules", "sources", "templates"]
@@ -151,7 +154,7 @@ def list_(
         print(json.dumps([item.model_dump(mode="json") for item in items[:limit]], indent=2))
     else:
         columns = _COLUMNS[what]
-        _print_aligned([columns, *([_cell(getattr(i, c)) for c in columns] for i in items[:limit])])
+        print_aligned([columns, *([_cell(getattr(i, c)) for c in columns] for i in items[:limit])])
 
 
 @commands.command()
@@ -163,15 +166,9 @@ def fetch(
         Path | None, typer.Option(help="A folder for a whole result, or a file for one table.")
     ] = None,
     table: Annotated[str | None, typer.Option(help="Only this table of a result.")] = None,
-    frequency: Annotated[
-        Literal["daily", "monthly", "quarterly", "annual"] | None,
-        typer.Option(help="Sum a feed by period."),
-    ] = None,
+    frequency: FrequencyOption = None,
     vintage: Annotated[int | None, typer.Option(min=1, help="Of a feed or dataset.")] = None,
-    format: Annotated[
-        Literal["csv", "parquet", "xlsx"] | None,
-        typer.Option(help="Of tables. Default: by the ending of --out, else csv."),
-    ] = None,
+    format: EndingFormatOption = None,
     figures: FiguresOption = "png",
     draws: DrawsOption = False,
     overwrite: OverwriteOption = False,
@@ -187,14 +184,12 @@ def fetch(
             if table or draws:
                 raise InputError(f"There is no run {name}, and only results have tables or draws.")
             rows = _rows(client, name, frequency, vintage)
-            if rows.attrs["simulated"]:
-                say("Warning", f"{name} is simulated data. Its numbers are not real.")
-            return _write(rows, out, format, overwrite)
+            return write_rows(name, rows, out, format, overwrite)
         if frequency or vintage:
             raise InputError("--frequency and --vintage are for feeds and datasets.")
         if table:
             result = client.wait(name, progress=progress, timeout=timeout)
-            return _write(result.table(table), out, format, overwrite)
+            return write_table(result.table(table), out, format, overwrite)
         if out is None:
             raise InputError("Give --out DIR for the whole result, or --table NAME for one table.")
         check_folder(out, overwrite)
@@ -229,36 +224,9 @@ def _rows(client: "Client", name: str, frequency: Any, vintage: int | None) -> "
     return client.dataset(name, vintage=vintage)
 
 
-def _write(
-    frame: "pd.DataFrame", out: Path | None, format: "FormatOption | None", overwrite: bool
-) -> None:
-    from shockline.library.frames import unindexed
-    from shockline.tables.export import MEDIA_TYPES, encode
-
-    by_ending = [known for known in MEDIA_TYPES if out and out.suffix.lower() == f".{known}"]
-    content = encode(unindexed(frame), format or next(iter(by_ending), "csv"))
-    if out is None:
-        sys.stdout.buffer.write(content)
-    elif out.is_dir() or not out.parent.is_dir():
-        raise InputError(f"--out should name a file in a folder that exists, unlike {out}.")
-    elif out.exists() and not overwrite:
-        raise ConflictError(f"{out} exists. Name another file, or give --overwrite.")
-    else:
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=out.parent) as staging:
-            Path(staging, out.name).write_bytes(content)
-            Path(staging, out.name).replace(out)
-        print(out)
-
-
 def _cell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%dT%H:%M:%SZ}"
     return "-" if value is None else str(getattr(value, "code", value))
-
-
-def _print_aligned(rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())

@@ -8,13 +8,15 @@ from pydantic import Field
 from shockline.errors import InputError
 from shockline.jobs import uploads
 from shockline.resources import DatedRows, Page, Rows, Upload, Vintage
-from shockline.sources.catalog import publishers
+from shockline.sources import freshness, status
+from shockline.sources.installation import installed_source
 from shockline.specs.common import Date, Label
 from shockline.store import datasets
 from shockline.tables.changes import MergeMode, changed_rows
 from shockline.tables.options import ReadOptions
 from shockline_api import history
 from shockline_api.answers import Download, format_for, table_route
+from shockline_api.headers import flag_stale
 from shockline_api.parameters import (
     DiffQuery,
     NameInPath,
@@ -85,10 +87,17 @@ def upload_dataset(
     response: Response,
 ) -> Upload:
     """Store a file as the next vintage, and say how it was understood."""
-    publisher = publishers(service.settings).get(name)
+    with service.database.read() as session:
+        publisher = installed_source(session, service.settings, name)
     options = _read_options(query, publisher.options if publisher else ReadOptions())
     upload = uploads.upload(
-        service, name, file, options, credit=query.credit, licence=query.licence
+        service,
+        name,
+        file,
+        options,
+        credit=query.credit,
+        licence=query.licence,
+        usual_sheet=publisher is not None and options.sheet == publisher.options.sheet,
     )
     response.status_code = 201 if upload.changed else 200
     return upload
@@ -120,7 +129,8 @@ def remove_rows(
 def list_datasets(paging: Paged, service: TheService) -> Page[Vintage]:
     """The latest vintage of each dataset and feed."""
     with service.database.read() as session:
-        return paging.of(*datasets.list_latest(session, paging.limit, paging.offset))
+        found, total = datasets.list_latest(session, paging.limit, paging.offset)
+        return paging.of([status.aged(session, service.settings, one) for one in found], total)
 
 
 @router.get("/{name}")
@@ -128,7 +138,8 @@ def get_dataset(
     name: NameInPath, query: Annotated[StateQuery, Query()], service: TheService
 ) -> Vintage:
     with service.database.read() as session:
-        return datasets.describe(datasets.get(session, name, query.vintage, query.as_of))
+        row = datasets.get(session, name, query.vintage, query.as_of)
+        return status.aged(session, service.settings, datasets.describe(row))
 
 
 @router.get("/{name}/vintages")
@@ -145,13 +156,15 @@ def get_dataset_rows(
     history.check_range(query)
     with service.database.read() as session:
         row = datasets.get(session, name, query.vintage, query.as_of)
+        stale = freshness.staleness(session, service.settings, name)
         table = datasets.table_of(row)
         if query.updated_after:
             held = history.baseline(session, row, query)
             table = changed_rows(datasets.table_of(held) if held else None, table)
     rows = table.tidy()[table.within(query.start, query.end)]
     download, format = Download(name, row.simulated), format_for(request, query)
-    return history.stamped(download.table(rows, query, format, history.about(row, table)), row)
+    response = download.table(rows, query, format, history.about(row, table))
+    return flag_stale(history.stamped(response, row), stale)
 
 
 @router.get("/{name}/diff", **table_route(Rows))

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import replace
 from email.utils import format_datetime
 from typing import Annotated, Literal
 
@@ -12,18 +11,18 @@ from pydantic import Field
 from sqlalchemy.orm import Session
 
 from shockline import __version__
-from shockline.analyses.shock_tables import at_frequency, jk_layout
+from shockline.analyses.shock_tables import jk_layout
 from shockline.errors import InputError
-from shockline.resources import Feed, FeedRows, Page, Provenance, Rows, Vintage
+from shockline.jobs import reading
+from shockline.resources import Feed, FeedRows, Message, Page, Provenance, Rows, Vintage
 from shockline.sources import status
 from shockline.store import datasets, runs
 from shockline.store.models import VintageRow
-from shockline.tables.changes import changed_rows
 from shockline.tables.export import MEDIA_TYPES, encode
 from shockline.tables.periods import Frequency
-from shockline.tables.table import Table
 from shockline_api import history
 from shockline_api.answers import FIGURE_ROUTE, Download, format_for, table_route, window
+from shockline_api.headers import flag_stale
 from shockline_api.parameters import (
     DiffQuery,
     FigureQuery,
@@ -63,7 +62,7 @@ class FeedFigureQuery(FigureQuery, StateQuery):
 @router.get("")
 def list_feeds(paging: Paged, service: TheService, status_of: StatusOf) -> Page[Feed]:
     with service.database.read() as session:
-        names = paging.cut(status.feed_names(session))
+        names = paging.cut(status.feed_names(session, service.settings))
         return paging.of([status_of(session, n) for n in names.items], names.total)
 
 
@@ -80,18 +79,15 @@ def get_feed(
     request: Request,
 ) -> Response:
     """The shocks, with an ETag and Last-Modified."""
-    history.check_range(query)
+    reading.check_range(query.start, query.end)
     if query.layout == "jk" and query.updated_after:
         raise InputError("layout=jk has no column for changes.", field="updated_after")
     with service.database.read() as session:
         state = status_of(session, feed)
         row = status.feed_vintage(session, state, query.vintage, query.as_of)
-        series = _series(session, row, query)
-        table = at_frequency(series, query.frequency)
-        if query.updated_after:
-            held = history.baseline(session, row, query)
-            old = at_frequency(_series(session, held, query), query.frequency) if held else None
-            table = changed_rows(old, table)
+        series, table = reading.feed_tables(
+            session, row, query.frequency, query.updated_after, real_time=query.real_time
+        )
         before = datasets.find(session, feed, row.vintage - 1)
     # HTTP dates have whole seconds, so they cannot tell apart two vintages of one second.
     second = row.updated_at.replace(microsecond=0)
@@ -105,18 +101,23 @@ def get_feed(
     if query.layout == "jk" and format == "csv":
         response = download.file(_jk_csv(rows, query), "csv", MEDIA_TYPES["csv"])
     else:
-        response = download.table(rows, query, format, history.about(row, table) | {"feed": state})
+        about = {"feed": state, "warnings": [Message(**vars(one)) for one in table.warnings]}
+        response = download.table(rows, query, format, history.about(row, table) | about)
     response.headers["ETag"] = _etag(row, state, query, format)
     response.headers["Last-Modified"] = format_datetime(second, usegmt=True)
     response.headers["Cache-Control"] = "no-cache"
-    return history.stamped(response, row)
+    return flag_stale(history.stamped(response, row), state.stale)
 
 
 @router.get("/{feed}/status")
-def get_feed_status(feed: NameInPath, service: TheService, status_of: StatusOf) -> Feed:
+def get_feed_status(
+    feed: NameInPath, service: TheService, status_of: StatusOf, response: Response
+) -> Feed:
     """Freshness, any error, and the credit and licence of the data behind it."""
     with service.database.read() as session:
-        return status_of(session, feed)
+        state = status_of(session, feed)
+    flag_stale(response, state.stale)
+    return state
 
 
 @router.get("/{feed}/vintages")
@@ -140,8 +141,9 @@ def diff_feed(
 ) -> Response:
     """The cells that differ between two vintages."""
     with service.database.read() as session:
-        status.feed_vintage(session, status_of(session, feed), None, None)
-        return history.diff(session, feed, query, request)
+        state = status_of(session, feed)
+        status.feed_vintage(session, state, None, None)
+        return flag_stale(history.diff(session, feed, query, request), state.stale)
 
 
 @router.get("/{feed}/provenance")
@@ -174,21 +176,8 @@ def get_feed_plot(
         shocks = datasets.table_of(row).tidy()
         run = runs.describe(runs.get(session, str(row.run)))
     download = Download(f"{feed}-{query.figure}", row.simulated)
-    return download.figure(run_figure(run, query.figure, shocks), query.format)
-
-
-def _series(session: Session, row: VintageRow, query: FeedQuery) -> Table:
-    table = datasets.table_of(row)
-    if not query.real_time:
-        return table
-    run = runs.get(session, str(row.run))
-    if "real_time" not in run.tables:
-        raise InputError(
-            "Only feeds of decomposed events have a real-time series.", field="real_time"
-        )
-    rows = runs.result_table(session, run, "real_time")
-    dates = pd.DatetimeIndex(rows.pop("date"), name="date").as_unit("us")
-    return replace(table, frame=rows.set_axis(dates))
+    response = download.figure(run_figure(run, query.figure, shocks), query.format)
+    return flag_stale(response, state.stale)
 
 
 def _jk_csv(rows: pd.DataFrame, query: FeedQuery) -> bytes:
@@ -201,7 +190,10 @@ def _jk_csv(rows: pd.DataFrame, query: FeedQuery) -> bytes:
 
 
 def _etag(row: VintageRow, state: Feed, query: FeedQuery, format: TableFormat) -> str:
-    """Weak, because a routine check changes `last_check` and no number. A new error does count."""
-    error = state.error if format == "json" else None
-    identity = repr((__version__, row.digest, row.vintage, query.model_dump(), format, error))
+    """Weak, because a routine check changes `last_check` and no number.
+
+    A new error or warning does count, or a client would go on without it.
+    """
+    doubts = (state.error, state.stale_reason, state.warnings) if format == "json" else state.stale
+    identity = repr((__version__, row.digest, row.vintage, query.model_dump(), format, doubts))
     return f'W/"{hashlib.sha256(identity.encode()).hexdigest()[:32]}"'

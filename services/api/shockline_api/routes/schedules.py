@@ -7,6 +7,7 @@ from starlette.concurrency import run_in_threadpool
 
 from shockline.jobs import scheduling
 from shockline.resources import Page, Run, Schedule
+from shockline.sources import status
 from shockline.specs.schedule import ScheduleSpec
 from shockline.store import runs, schedules
 from shockline.templates import templates
@@ -26,21 +27,23 @@ def save_schedule(
     request: Request,
     response: Response,
 ) -> Schedule:
-    saved, created = scheduling.save_schedule(service, name, schedule, request.state.key_name)
+    created = scheduling.save_schedule(service, name, schedule, request.state.key_name)
     response.status_code = 201 if created else 200
-    return saved
+    return get_schedule(name, service)
 
 
 @router.get("")
 def list_schedules(paging: Paged, service: TheService) -> Page[Schedule]:
     with service.database.read() as session:
-        return paging.of(*schedules.list_schedules(session, paging.limit, paging.offset))
+        names = paging.cut([row.name for row in schedules.every(session)])
+        found = [status.schedule(session, service.settings, name) for name in names.items]
+        return paging.of(found, names.total)
 
 
 @router.get("/{name}")
 def get_schedule(name: NameInPath, service: TheService) -> Schedule:
     with service.database.read() as session:
-        return schedules.describe(session, schedules.get(session, name))
+        return status.schedule(session, service.settings, name)
 
 
 @router.get("/{name}/latest")

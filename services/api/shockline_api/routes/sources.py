@@ -17,13 +17,15 @@ _BYTES = "application/octet-stream"
 def list_sources(paging: Paged, service: TheService) -> Page[Source]:
     settings = service.settings
     with service.database.read() as session:
-        return paging.cut([status.source(session, settings, name) for name in publishers(settings)])
+        return paging.cut(
+            [status.listed_source(session, settings, name) for name in publishers(settings)]
+        )
 
 
 @router.get("/{name}")
 def get_source(name: NameInPath, service: TheService) -> Source:
     with service.database.read() as session:
-        return status.source(
+        return status.listed_source(
             session, service.settings, publisher_named(service.settings, name).name
         )
 
