@@ -8,6 +8,7 @@ import socketserver
 import threading
 from contextlib import contextmanager, suppress
 
+import psutil
 from sqlalchemy import make_url
 
 from tests.support.material import require
@@ -30,6 +31,27 @@ class OwnRedis:
 
     def kill(self):
         self._process.kill()
+
+    @contextmanager
+    def stopped(self):
+        self.kill()
+        try:
+            yield
+        finally:
+            self.start()
+
+    def frozen(self):
+        return frozen(self._process.handle)
+
+
+@contextmanager
+def frozen(process):
+    process.suspend()
+    try:
+        yield
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            process.resume()
 
 
 class _Relay(socketserver.BaseRequestHandler):

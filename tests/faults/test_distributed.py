@@ -1,6 +1,7 @@
 """Faults on real processes: an API, a beat, and a Celery worker with two slots."""
 
 import json
+import time
 
 import pytest
 import redis
@@ -152,3 +153,15 @@ def test_redis_down_at_submission(cluster):
     finally:
         cluster.redis.start()
     assert_ended_once_and_whole(cluster, run_id, QUICK_IRF)
+
+
+def test_runs_that_end_while_redis_is_down_free_their_slots(cluster):
+    release = occupy_both_slots(cluster)
+    waiting = [submit(cluster, QUICK_IRF) for _ in range(20)]
+    with cluster.redis.stopped():
+        release()
+        time.sleep(2)
+    assert all(look(cluster, run_id, wait=25)["state"] == "succeeded" for run_id in waiting)
+    occupy_both_slots(cluster)()
+    assert "Couldn't ack" not in cluster.worker.output
+    assert "lane_stalled" not in cluster.worker.output

@@ -1,26 +1,22 @@
 """Tables and figures as HTTP responses, and waiting for a job."""
 
-import asyncio
-import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import pandas as pd
 import pydantic_core
 from fastapi import Request, Response
 from pydantic import BaseModel
-from starlette.concurrency import run_in_threadpool
 
 from shockline.errors import InputError
-from shockline.resources import ACTIVE, Comparison, Run
 from shockline.tables.export import MEDIA_TYPES, encode, records
 from shockline_api.parameters import Selection, TableFormat, TableQuery
+from shockline_api.waiting import ended as ended
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Job = TypeVar("Job", Run, Comparison)
 
 _MOST_JSON_ROWS = 100_000
 # Workbooks are written cell by cell in Python, which holds up other requests.
@@ -128,14 +124,3 @@ class Download:
 
     def _headers(self) -> dict[str, str]:
         return {"Vary": "Accept"} | ({"Shockline-Simulated": "true"} if self.simulated else {})
-
-
-async def ended(look: Callable[[], Job], seconds: float) -> Job:
-    """Look until the job has ended or the time is up. No thread is held between looks."""
-    started = time.monotonic()
-    while True:
-        job = await run_in_threadpool(look)
-        waited = time.monotonic() - started
-        if job.state not in ACTIVE or waited >= seconds:
-            return job
-        await asyncio.sleep(min(0.02 + waited / 50, 0.5, seconds - waited))

@@ -12,11 +12,13 @@ from shockline_api.middleware.access import Access
 from shockline_api.middleware.bodies import BoundedBodies
 from shockline_api.middleware.feed_cache import FeedCache
 from shockline_api.middleware.observation import Observation
+from shockline_api.middleware.proxying import HeadAsGet, PathPrefix
 from shockline_api.problems import handle_errors
 from shockline_api.routes import (
     comparisons,
     datasets,
     feeds,
+    kinds,
     operations,
     results,
     runs,
@@ -47,6 +49,7 @@ def routes_only() -> FastAPI:
     )
     for module in (operations, feeds, datasets, runs, comparisons, schedules, sources, templates):
         app.include_router(module.router)
+    app.include_router(kinds.router)
     app.include_router(results.of_runs)
     app.include_router(results.of_schedules)
     mount_page(app)
@@ -61,8 +64,12 @@ def create_app(
     app = routes_only()
     app.state.service, app.state.checks = service, checks or {}
     # The last one added is outermost.
+    app.add_middleware(HeadAsGet)
     app.add_middleware(FeedCache)
     app.add_middleware(BoundedBodies, service.settings)
     app.add_middleware(Access, service, loopback)
     app.add_middleware(Observation)
+    app.add_middleware(PathPrefix, service.settings.path_prefix)
+    if prefix := service.settings.path_prefix.rstrip("/"):
+        app.servers = [{"url": prefix}]
     return app

@@ -12,7 +12,8 @@ from shockline.sources import status
 from shockline.store import keys, schema
 from shockline.store.database import Database
 from shockline_api.app import create_app
-from shockline_api.middleware.access import is_loopback
+from shockline_api.middleware.keyless import is_loopback
+from shockline_api.waiting import notify
 from shockline_worker.beat import prepare
 from shockline_worker.broker import Broker
 from shockline_worker.embedded import embedded_service
@@ -27,12 +28,13 @@ def serve(settings: Settings, host: str, port: int) -> None:
     with ExitStack() as stack:
         checks = {}
         if settings.embedded and settings.redis_url is None:
-            service = stack.enter_context(embedded_service(settings, database))
+            service = stack.enter_context(embedded_service(settings, database, notify))
         else:
             broker = Broker(settings)
             schema.check_current(database)
             service, checks = Service(settings, database, broker.wake), {"redis": broker.reachable}
             prepare(service)
+            broker.hear_ends(notify)
         with database.read() as session:
             known = keys.every(session)
         if not loopback and all(key.revoked_at for key in known):

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping
+from itertools import accumulate
 
 import structlog
 
@@ -10,7 +11,7 @@ from shockline.jobs.service import Service
 from shockline.settings import Settings
 from shockline.sources.installation import install_built_ins
 from shockline.sources.polling import poll_due
-from shockline.store import queue, retention
+from shockline.store import lanes, queue, retention
 from shockline.store.database import UNAVAILABLE
 from shockline.store.models import RunRow
 from shockline_worker.execution import execute_next
@@ -26,6 +27,8 @@ log = structlog.get_logger()
 def prepare(service: Service) -> None:
     """Install the built-ins, and publish the demo feed before anyone can ask for it."""
     install_built_ins(service)
+    with service.database.write() as session:
+        lanes.report(session, lanes.LANES, first_only=True)
     fire_due(service)
     if service.settings.demo:
         execute_next(service, (RunRow.schedule == "demo") & (RunRow.kind == "decompose"))
@@ -72,8 +75,9 @@ def mark_alive(settings: Settings) -> None:
 def _sweep(service: Service, resend: Resend) -> None:
     with service.database.write() as session:
         lost = queue.reclaim(session, service.settings.max_attempts)
-        queued = queue.depth(session)
+        queued = lanes.depth(session)
     for run_id in lost:
         log.warning("lease_expired", run_id=run_id)
-    resend(queued | {queue.RUN_LANE: sum(queued.values())})
+    # A lane's slots also take from the lanes before it.
+    resend(dict(zip(queued, accumulate(queued.values()), strict=True)))
     mark_alive(service.settings)

@@ -31,15 +31,23 @@ def worker_name(pid: int | None = None) -> str:
     return f"{socket.gethostname()}:{pid or os.getpid()}"
 
 
-def execute_next(service: Service, which: ColumnElement[bool]) -> bool:
-    """Execute the oldest queued run among `which`, and say whether there was one."""
+def execute_next(
+    service: Service,
+    which: ColumnElement[bool],
+    worker: str | None = None,
+    on_end: Callable[[str], None] = lambda job_id: None,
+) -> bool:
+    """Execute the queued run among `which` whose turn it is, and say whether there was one."""
     try:
         with service.database.write() as session:
-            claim = queue.claim(session, which, worker_name(), service.settings.lease_seconds)
+            claim = queue.claim(
+                session, which, worker or worker_name(), service.settings.lease_seconds
+            )
         if claim is None:
             return False
         with structlog.contextvars.bound_contextvars(run_id=claim.run_id, pid=os.getpid()):
             _execute(service, claim)
+        on_end(claim.run_id)
     except UNAVAILABLE as error:
         # Whatever was claimed goes back to the queue when its lease runs out.
         log.warning("database_unavailable", error=type(error).__name__)

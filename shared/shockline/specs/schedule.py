@@ -2,19 +2,16 @@
 
 from datetime import UTC, datetime
 from typing import Self
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import available_timezones
 
-from croniter import CroniterError, croniter
+from croniter import CroniterError
 from pydantic import Field, field_validator, model_validator
 
 from shockline.specs import Spec
 from shockline.specs.common import Model
+from shockline.specs.cron import next_fire
 
-
-def next_fire(cron: str, timezone: str, after: datetime) -> datetime:
-    """The first time after `after` at which the wall clock in `timezone` matches `cron`."""
-    local = after.astimezone(ZoneInfo(timezone))
-    return croniter(cron, local, max_years_between_matches=8).get_next(datetime).astimezone(UTC)
+__all__ = ["ScheduleSpec", "next_fire"]
 
 
 class ScheduleSpec(Model):

@@ -95,17 +95,23 @@ def _postgres(address: str, settings: Settings) -> Engine:
         url = None
     if url is None or url.get_backend_name() not in ("postgres", "postgresql"):
         raise InputError("SHOCKLINE_DATABASE_URL must look like postgresql://user@host/database.")
-    # A frozen process must not hold its locks for ever, nor a dead link hang its caller.
-    idle_ms = int(max(settings.lease_seconds, 10) * 1000)
-    options = f"{url.query.get('options', '')} -c idle_in_transaction_session_timeout={idle_ms}"
-    return create_engine(
+    engine = create_engine(
         url.set(drivername="postgresql+psycopg"),
         connect_args={
             "connect_timeout": 5,
             "keepalives_idle": 30,
             "tcp_user_timeout": 30_000,
-            "options": options,
+            # Behind a pooler, the next transaction may run on another server connection.
+            "prepare_threshold": None,
         },
         pool_pre_ping=True,
         hide_parameters=True,
     )
+    idle_ms = int(max(settings.lease_seconds, 10) * 1000)
+
+    # A frozen process must not hold its locks for ever. PgBouncer refuses a startup parameter.
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = {idle_ms}")
+
+    return engine

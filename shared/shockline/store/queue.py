@@ -6,19 +6,19 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, func, select, update
+from sqlalchemy import ColumnElement, select, update
 from sqlalchemy.orm import Session
 
 from shockline import __version__
 from shockline.errors import ShocklineError
 from shockline.store import datasets, publishing, runs
 from shockline.store.database import now
+from shockline.store.lanes import FEED_LANE as FEED_LANE
+from shockline.store.lanes import RUN_LANE as RUN_LANE
+from shockline.store.lanes import depth as depth
+from shockline.store.lanes import in_turn
+from shockline.store.lanes import served_by as served_by
 from shockline.store.models import Json, ResultRow, RunRow
-
-# Quick runs that publish have workers of their own, so long runs never hold up a feed.
-FEED_LANE = "feeds"
-RUN_LANE = "runs"
-LANES = (FEED_LANE, RUN_LANE)
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,17 @@ def error_of(error: ShocklineError) -> Json:
 def claim(
     session: Session, which: ColumnElement[bool], worker: str, lease_seconds: float
 ) -> Claim | None:
-    """Take the oldest queued run among `which`, in one atomic update."""
+    """Take the queued run among `which` whose turn it is."""
+    # A look may find only runs that other workers take meanwhile; the beat repeats the wake-up.
+    for group in in_turn(session, which):
+        if held := _claim_oldest(session, group, worker, lease_seconds):
+            return held
+    return None
+
+
+def _claim_oldest(
+    session: Session, which: ColumnElement[bool], worker: str, lease_seconds: float
+) -> Claim | None:
     oldest = (
         select(RunRow.sequence)
         .where(RunRow.state == "queued", which)
@@ -79,11 +89,6 @@ def claim(
     return Claim(run_id, token) if run_id else None
 
 
-def served_by(lane: str) -> ColumnElement[bool]:
-    """Idle run workers help with feeds, so one stuck feed worker cannot stop them all."""
-    return RunRow.lane.in_(LANES if lane == RUN_LANE else [lane])
-
-
 def renew(session: Session, held: Claim, progress: float, lease_seconds: float) -> bool:
     """False once the run was cancelled, removed or given to another worker."""
     until = now() + timedelta(seconds=lease_seconds)
@@ -100,7 +105,7 @@ def succeed(session: Session, held: Claim, outcome: Outcome) -> bool:
         return False
     run = runs.get(session, held.run_id)
     run.sample, run.diagnostics = outcome.sample, outcome.diagnostics
-    run.warnings, run.tables = outcome.warnings, list(outcome.tables)
+    run.warnings, run.tables = [*run.warnings, *outcome.warnings], list(outcome.tables)
     session.add_all(
         ResultRow(run=run.id, name=name, content=content)
         for name, content in outcome.tables.items()
@@ -140,9 +145,10 @@ def busy_workers(session: Session) -> list[str]:
     return [name for name in names if name]
 
 
-def depth(session: Session, state: str = "queued") -> dict[str, int]:
-    query = select(RunRow.lane, func.count()).where(RunRow.state == state).group_by(RunRow.lane)
-    return dict.fromkeys(LANES, 0) | dict(session.execute(query).all())
+def lease_holders(session: Session) -> list[str]:
+    """The worker of each run whose lease is live."""
+    names = session.scalars(select(RunRow.worker).where(RunRow.lease_until > now()))
+    return [name for name in names if name]
 
 
 def _requeue(row: RunRow) -> None:

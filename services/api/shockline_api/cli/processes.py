@@ -26,19 +26,21 @@ def serve(
 def worker(
     concurrency: Annotated[int | None, typer.Option(min=1, help="Runs at a time.")] = None,
     lane: Annotated[
-        Literal["feeds", "runs"] | None, typer.Option(help="Serve one lane, not both.")
+        Literal["feeds", "runs"] | None,
+        typer.Option(help="Start only the slots for feeds, or for runs."),
     ] = None,
 ) -> None:
     """Execute runs, in the distributed mode."""
-    from shockline.store.queue import LANES
+    from shockline.store.lanes import EXPRESS_LANE, FEED_LANE, LANES, RUN_LANE
     from shockline_worker.broker import redis_url
-    from shockline_worker.celery_worker import run_worker
+    from shockline_worker.supervisor import run_worker
 
     with configured() as settings:
         redis_url(settings)
         current_database(settings).engine.dispose()
         sized = settings.model_copy(update={"workers": concurrency or settings.workers})
-        run_worker(sized, [lane] if lane else LANES)
+        served = {"feeds": [EXPRESS_LANE, FEED_LANE], "runs": [RUN_LANE], None: LANES}
+        run_worker(sized, served[lane])
 
 
 @commands.command()

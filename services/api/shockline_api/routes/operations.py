@@ -6,9 +6,9 @@ from prometheus_client import CONTENT_TYPE_LATEST
 
 from shockline import __version__
 from shockline.resources import Health
+from shockline.store import lanes
 from shockline_api.metrics import exposition
 from shockline_api.parameters import TheService
-from shockline_api.problems import unavailable
 
 router = APIRouter(tags=["operations"])
 
@@ -18,16 +18,20 @@ async def check_alive() -> Health:
     return Health(status="ok", version=__version__)
 
 
-@router.get("/readyz", response_model=Health)
-def check_ready(service: TheService, request: Request) -> Health | Response:
-    """503 without the database. Without Redis, runs are accepted and wait: `degraded`."""
-    if not service.database.reachable():
-        return unavailable()
+@router.get("/readyz")
+def check_ready(service: TheService, request: Request) -> Health:
+    """503 without the database. `degraded` without Redis, or with a lane that nobody serves.
+
+    Runs are then accepted and wait.
+    """
+    with service.database.read() as session:
+        queues = lanes.health(session, service.settings)
     checks = {"database": True} | {
         name: check() for name, check in request.app.state.checks.items()
     }
+    well = all(checks.values()) and all(lane.served for lane in queues)
     return Health(
-        status="ok" if all(checks.values()) else "degraded", version=__version__, checks=checks
+        status="ok" if well else "degraded", version=__version__, checks=checks, lanes=queues
     )
 
 

@@ -7,6 +7,7 @@ import { editorView } from "./editor/view.js";
 import { templatesView } from "./editor/templates.js";
 import { feedView, feedsView } from "./feeds/views.js";
 import { askForKey } from "./key.js";
+import { watchLanes } from "./lanes.js";
 import { failure } from "./parts/notices.js";
 import { runsView } from "./runs/list.js";
 import { jobView } from "./runs/view.js";
@@ -65,4 +66,5 @@ document.getElementById("skip").addEventListener("click", (event) => {
 });
 document.getElementById("change-key").addEventListener("click", () => askForKey());
 window.addEventListener("hashchange", () => show());
+watchLanes(document.getElementById("lanes"));
 show({ moveFocus: false });
