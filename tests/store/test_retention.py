@@ -29,13 +29,14 @@ def test_draws_go_first_and_what_is_published_stays(any_api, age):
     age(29)
     assert prune(api.service) == {"runs": 0, "comparisons": 0, "draws": 0}
     age(31)
-    assert prune(api.service) == {"runs": 0, "comparisons": 0, "draws": 3}
+    assert prune(api.service) == {"runs": 0, "comparisons": 0, "draws": 5}
     assert (status(plain, "/draws"), status(plain, "/irf")) == (404, 200)
     assert api.get(f"/v1/runs/{plain['id']}").json()["warnings"][-1]["code"] == "draws_removed"
     age(366)
     assert prune(api.service) == {"runs": 2, "comparisons": 1, "draws": 0}
     assert [status(run) for run in (plain, older, waiting)] == [404, 404, 200]
-    assert [status(run, "/draws") for run in (published, latest)] == [200, 200]
+    assert [status(run, "/draws") for run in (published, latest)] == [404, 200]
+    assert {status(published, f"/{name}") for name in set(published["tables"]) - {"draws"}} == {200}
     behind = api.get("/v1/shocks/ours/provenance?vintage=1").json()
     assert (behind["run"]["id"], behind["inputs"][0]["vintage"]["name"]) == (
         published["id"],

@@ -1,16 +1,26 @@
-"""Tables and figures as HTTP responses, and waiting for a job."""
+"""Tables and figures as HTTP responses."""
 
-from collections.abc import Mapping
+import io
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, cast
+from itertools import chain
+from typing import IO, TYPE_CHECKING, Any, Literal, cast
 
+import numpy as np
 import pandas as pd
 import pydantic_core
 from fastapi import Request, Response
+from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 
 from shockline.errors import InputError
-from shockline.tables.export import MEDIA_TYPES, encode, records
+from shockline.methods.common import Mask
+from shockline.tables.export import MEDIA_TYPES, records, write_blocks
+from shockline.tables.pages import Pages
 from shockline_api.parameters import Selection, TableFormat, TableQuery
 from shockline_api.waiting import ended as ended
 
@@ -21,6 +31,8 @@ if TYPE_CHECKING:
 _MOST_JSON_ROWS = 100_000
 # Workbooks are written cell by cell in Python, which holds up other requests.
 _MOST_XLSX_CELLS = 1_000_000
+_JSON_CELLS_AT_ONCE = 100_000
+_PART_BYTES = 2**22
 _FORMATS = {"application/json": "json"} | {media: name for name, media in MEDIA_TYPES.items()}
 _FIGURE_TYPES = {"png": "image/png", "svg": "image/svg+xml", "pdf": "application/pdf"}
 BINARY = {"schema": {"type": "string", "format": "binary"}}
@@ -48,16 +60,26 @@ def format_for(request: Request, query: TableQuery, default: TableFormat = "json
     return query.format or cast(TableFormat, best)
 
 
-def select_rows(table: pd.DataFrame, wanted: Selection) -> pd.DataFrame:
-    for column, value in (("shock", wanted.shock), ("variable", wanted.variable)):
+def selected(
+    column: Callable[[str], "pd.Series[Any] | None"], rows: int, wanted: Selection
+) -> Mask:
+    """Which rows have the wanted shock and variable. `column` gives None for an unknown name."""
+    kept = np.ones(rows, dtype=bool)
+    for name, value in (("shock", wanted.shock), ("variable", wanted.variable)):
         if value is None:
             continue
-        known = list(table[column].unique()) if column in table else []
-        if value not in known:
+        values = column(name)
+        known = [] if values is None else list(values[kept].unique())
+        if values is None or value not in known:
             hint = f"It has {', '.join(map(str, known))}." if known else ""
-            raise InputError(f"This table has no {column} {value!r}. {hint}".strip(), field=column)
-        table = table[table[column] == value]
-    return table
+            raise InputError(f"This table has no {name} {value!r}. {hint}".strip(), field=name)
+        kept &= (values == value).to_numpy()
+    return kept
+
+
+def select_rows(table: pd.DataFrame, wanted: Selection) -> pd.DataFrame:
+    """The rows of the wanted shock and variable."""
+    return table[selected(table.get, len(table), wanted)]
 
 
 def window(query: TableQuery, format: TableFormat, total: int) -> range:
@@ -73,48 +95,31 @@ class Download:
     name: str
     simulated: bool
 
-    def file(self, content: bytes, extension: str, media_type: str) -> Response:
-        name = f"{self.name}{'-simulated' * self.simulated}.{extension}"
-        headers = self._headers() | {"Content-Disposition": f'inline; filename="{name}"'}
-        return Response(content, headers=headers, media_type=media_type)
+    def file(self, content: bytes | IO[bytes], extension: str, media_type: str) -> Response:
+        """`content` as a file that has this name."""
+        source = io.BytesIO(content) if isinstance(content, bytes) else content
+        with _Body() as body:
+            shutil.copyfileobj(source, body.file, _PART_BYTES)
+            return body.response(self._headers(extension), media_type)
 
     def table(
         self,
-        frame: pd.DataFrame,
+        table: pd.DataFrame | Pages,
         query: TableQuery,
         format: TableFormat,
         about: Mapping[str, Any] | None = None,
     ) -> Response:
-        rows = window(query, format, len(frame))
-        return self.page(frame.iloc[rows.start : rows.stop], rows, len(frame), format, about)
-
-    def page(
-        self,
-        frame: pd.DataFrame,
-        rows: range,
-        total: int,
-        format: TableFormat,
-        about: Mapping[str, Any] | None = None,
-    ) -> Response:
-        """`frame` is `rows` of a table of `total` rows. JSON also carries `about`."""
-        if format == "xlsx" and frame.size > _MOST_XLSX_CELLS:
-            raise InputError(
-                f"These are {frame.size:,} cells, and a workbook takes {_MOST_XLSX_CELLS:,}. "
-                "Use csv or parquet, or set a limit.",
-                field="format",
-            )
-        if format != "json":
-            return self.file(encode(frame, format), format, MEDIA_TYPES[format])
-        body = {
-            **(about or {}),
-            "simulated": self.simulated,
-            "total": total,
-            "next_offset": rows.stop if rows.stop < total else None,
-            "columns": list(frame.columns),
-            "rows": records(frame),
-        }
-        content = pydantic_core.to_json(body, inf_nan_mode="null")
-        return Response(content, headers=self._headers(), media_type="application/json")
+        """The rows that `query` asks for. JSON also carries `about`."""
+        pages = Pages.of(table) if isinstance(table, pd.DataFrame) else table
+        with _Body() as body:
+            if format == "json":
+                _write_json(body.file, pages, query, {**(about or {}), "simulated": self.simulated})
+                return body.response(self._headers(), "application/json")
+            if format == "xlsx":
+                _check_workbook(pages, query)
+            stop = query.offset + query.limit if query.limit else sys.maxsize
+            write_blocks(body.file, pages.take(query.offset, stop), format)
+            return body.response(self._headers(format), MEDIA_TYPES[format])
 
     def figure(self, figure: "Figure", format: Literal["png", "svg", "pdf"]) -> Response:
         # Matplotlib loads on first use, to keep start-up quick.
@@ -122,5 +127,62 @@ class Download:
 
         return self.file(render(figure, format), format, _FIGURE_TYPES[format])
 
-    def _headers(self) -> dict[str, str]:
-        return {"Vary": "Accept"} | ({"Shockline-Simulated": "true"} if self.simulated else {})
+    def _headers(self, extension: str | None = None) -> dict[str, str]:
+        headers = {"Vary": "Accept"} | ({"Shockline-Simulated": "true"} if self.simulated else {})
+        if extension:
+            name = f"{self.name}{'-simulated' * self.simulated}.{extension}"
+            headers["Content-Disposition"] = f'inline; filename="{name}"'
+        return headers
+
+
+class _Body(ExitStack):
+    """A large answer waits in a temporary file, so a slow reader holds no memory or transaction."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.file = self.enter_context(tempfile.SpooledTemporaryFile(_PART_BYTES))  # noqa: SIM115
+
+    def response(self, headers: dict[str, str], media_type: str) -> Response:
+        size = self.file.tell()
+        self.file.seek(0)
+        if size <= _PART_BYTES:
+            return Response(self.file.read(), headers=headers, media_type=media_type)
+        closing = self.pop_all()
+
+        def parts() -> Iterator[bytes]:
+            with closing:
+                while part := self.file.read(_PART_BYTES):
+                    yield part
+
+        return StreamingResponse(parts(), 200, headers | {"Content-Length": str(size)}, media_type)
+
+
+def _check_workbook(pages: Pages, query: TableQuery) -> None:
+    cells = len(window(query, "xlsx", pages.total())) * next(pages.take(0, 0)).shape[1]
+    if cells > _MOST_XLSX_CELLS:
+        raise InputError(
+            f"These are {cells:,} cells, and a workbook takes {_MOST_XLSX_CELLS:,}. "
+            "Use csv or parquet, or set a limit.",
+            field="format",
+        )
+
+
+def _write_json(file: IO[bytes], pages: Pages, query: TableQuery, about: dict[str, Any]) -> None:
+    total = pages.total()
+    rows = window(query, "json", total)
+    blocks = pages.take(rows.start, rows.stop)
+    first = next(blocks)
+    heading = about | {
+        "total": total,
+        "next_offset": rows.stop if rows.stop < total else None,
+        "columns": list(first.columns),
+        "rows": [],
+    }
+    file.write(pydantic_core.to_json(heading, inf_nan_mode="null").removesuffix(b"]}"))
+    step, comma = max(_JSON_CELLS_AT_ONCE // max(first.shape[1], 1), 1), b""
+    for block in chain([first], blocks):
+        for start in range(0, len(block), step):
+            listed = pydantic_core.to_json(records(block.iloc[start : start + step]))
+            file.write(comma + listed[1:-1])
+            comma = b","
+    file.write(b"]}")

@@ -13,6 +13,7 @@ from tenacity import Retrying, retry_if_exception_type, stop_after_delay, wait_e
 
 from shockline import analyses
 from shockline.errors import Notice, ShocklineError
+from shockline.jobs.earlier_runs import load_earlier
 from shockline.jobs.service import Service
 from shockline.jobs.submission import load_inputs
 from shockline.methods.common import Progress
@@ -80,7 +81,9 @@ def _compute(service: Service, claim: queue.Claim, progress: Progress) -> queue.
         run = runs.describe(runs.get(session, claim.run_id))
     spec = parse_spec(run.spec)
     inputs = load_inputs(service, run.inputs, run.inputs)
-    planned = analyses.plan(spec, {name: one.table for name, one in inputs.items()})
+    planned = analyses.plan(
+        spec, {name: one.table for name, one in inputs.items()}, load_earlier(service, spec)
+    )
     result = analyses.execute(planned, run.seed, progress)
     tables = {name: pack_frame(frame) for name, frame in result.tables.items()}
     if result.draws:
@@ -88,7 +91,7 @@ def _compute(service: Service, claim: queue.Claim, progress: Progress) -> queue.
     if spec.publish and (result.dated is None or result.dated.frame.empty):
         raise ShocklineError("The run has no dated output to publish.", field="publish")
     return queue.Outcome(
-        sample=asdict(result.sample),
+        sample=asdict(result.sample) if result.sample else None,
         diagnostics=result.diagnostics,
         warnings=[asdict(one) for one in [_SIMULATED] * run.simulated + list(result.warnings)],
         tables=tables,

@@ -31,7 +31,7 @@ class Claim:
 class Outcome:
     """A run's results, encoded."""
 
-    sample: Json
+    sample: Json | None
     diagnostics: Json
     warnings: list[Json]
     tables: Mapping[str, bytes]

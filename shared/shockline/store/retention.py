@@ -25,9 +25,7 @@ def prune(session: Session, keep_runs_days: float, keep_draws_days: float) -> di
         removed["comparisons"] = len(session.scalars(old.returning(ComparisonRow.id)).all())
     if keep_draws_days:
         with_draws = exists().where(ResultRow.run == RunRow.id, ResultRow.name == DRAWS)
-        for run in session.scalars(
-            select(RunRow).where(_expendable(keep_draws_days), with_draws)
-        ).all():
+        for run in session.scalars(select(RunRow).where(_old(keep_draws_days), with_draws)).all():
             session.execute(delete(ResultRow).filter_by(run=run.id, name=DRAWS))
             run.tables = [name for name in run.tables if name != DRAWS]
             message = (
@@ -39,15 +37,16 @@ def prune(session: Session, keep_runs_days: float, keep_draws_days: float) -> di
 
 
 def _expendable(days: float) -> ColumnElement[bool]:
-    """Old, behind no published vintage, and not the latest good result of a schedule."""
+    """A published vintage needs its run's record and tables, though not its draws."""
+    return _old(days) & ~exists().where(VintageRow.run == RunRow.id)
+
+
+def _old(days: float) -> ColumnElement[bool]:
+    """Past the limit, and not the latest good result of a schedule."""
     latest_good = (
         select(func.max(RunRow.sequence))
         .where(RunRow.state == "succeeded", RunRow.schedule.is_not(None))
         .group_by(RunRow.schedule)
         .correlate(None)
     )
-    return (
-        (RunRow.finished_at < now() - timedelta(days=days))
-        & ~exists().where(VintageRow.run == RunRow.id)
-        & RunRow.sequence.not_in(latest_good)
-    )
+    return (RunRow.finished_at < now() - timedelta(days=days)) & RunRow.sequence.not_in(latest_good)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from shockline.errors import InputError, NotFoundError
-from shockline.tables.periods import format_dates, name_dates
+from shockline.tables.periods import name_dates
 from shockline.tables.table import Table
 
 MergeMode = Literal["correct", "replace", "append"]
@@ -21,46 +21,74 @@ def changed_rows(old: Table | None, new: Table) -> Table:
             field="updated_after",
         )
     _, after, change, _ = _compare(old or replace(new, frame=new.frame.iloc[:0]), new)
-    rows = after[list(new.frame.columns)].assign(change=change)[change != ""]
-    return replace(new, frame=rows.droplevel(1))
+    rows = after[list(new.frame.columns)].astype(new.frame.dtypes.to_dict())
+    marks = pd.DataFrame({"change": pd.array(change, dtype="str")}, index=rows.index)
+    return replace(new, frame=pd.concat([rows, marks], axis=1)[change != ""])
 
 
-def changed_cells(old: Table, new: Table) -> pd.DataFrame:
-    """A row for each cell that differs: numbers in `old` and `new`, text beside them."""
+def changed_cells(old: Table, new: Table, wanted: slice = slice(None)) -> pd.DataFrame:
+    """A row for each `wanted` cell that differs: numbers in `old` and `new`, text beside them."""
     before, after, change, differs = _compare(old, new)
-    rows, columns = np.nonzero(differs)
-    dates = format_dates(pd.DatetimeIndex(after.index.get_level_values(0)), new.frequency)
+    rows, columns = (index[wanted] for index in np.nonzero(differs))
     cells = pd.DataFrame(
-        {"date": np.array(dates)[rows], "change": change[rows], "column": after.columns[columns]}
+        {
+            "date": after.index[rows],
+            "change": pd.array(change[rows], dtype="str"),
+            "column": pd.array(after.columns[columns], dtype="str"),
+        }
     )
-    for name, frame in (("old", before), ("new", after)):
+    touched, within = np.unique(rows, return_inverse=True)
+    for name, frame in (("old", before.iloc[touched]), ("new", after.iloc[touched])):
         numbers = frame.select_dtypes("number").reindex(columns=frame.columns)
         text = frame.select_dtypes(exclude="number").reindex(columns=frame.columns)
-        cells[name] = numbers.to_numpy(dtype=float)[rows, columns]
-        cells[f"{name}_text"] = pd.Series(text.to_numpy(dtype=object)[rows, columns], dtype="str")
+        cells[name] = numbers.to_numpy(dtype=float)[within, columns]
+        cells[f"{name}_text"] = pd.Series(text.to_numpy(dtype=object)[within, columns], dtype="str")
     return cells[["date", "change", "column", "old", "new", "old_text", "new_text"]]
 
 
-def _compare(old: Table, new: Table) -> tuple[pd.DataFrame, pd.DataFrame, np.ndarray, np.ndarray]:
-    """Both on the union of rows and columns, each row's kind of change, and the cells that differ.
+def count_changes(old: Table, new: Table) -> int:
+    """The number of cells that differ."""
+    return int(_compare(old, new)[3].sum())
 
-    Events that share a date are paired in order.
-    """
-    keyed = [
-        table.frame.set_index(table.frame.groupby(level=0).cumcount(), append=True)
-        for table in (old, new)
-    ]
-    index = keyed[0].index.union(keyed[1].index).sort_values()
-    columns = keyed[1].columns.union(keyed[0].columns, sort=False)
-    before, after = (frame.reindex(index=index, columns=columns) for frame in keyed)
+
+def _compare(old: Table, new: Table) -> tuple[pd.DataFrame, pd.DataFrame, np.ndarray, np.ndarray]:
+    """Both on the union of rows and columns, each row's change, and the cells that differ."""
+    dates, in_old, in_new = _paired(old.dates, new.dates)
+    columns = new.frame.columns.union(old.frame.columns, sort=False)
+    before, after = (
+        table.frame.reset_index(drop=True).reindex(index=rows, columns=columns).set_axis(dates)
+        for table, rows in ((old, in_old), (new, in_new))
+    )
     same = (before == after) | (before.isna() & after.isna())
     differs = ~same.to_numpy(dtype=bool)
-    change = np.select(
-        [~index.isin(keyed[0].index), ~index.isin(keyed[1].index), differs.any(axis=1)],
-        ["added", "deleted", "revised"],
-        default="",
+    kinds = np.select([in_old < 0, in_new < 0, differs.any(axis=1)], [1, 2, 3])
+    return (
+        before,
+        after,
+        np.array(["", "added", "deleted", "revised"], dtype=object)[kinds],
+        differs,
     )
-    return before, after, change, differs
+
+
+def _paired(
+    old: pd.DatetimeIndex, new: pd.DatetimeIndex
+) -> tuple[pd.DatetimeIndex, np.ndarray, np.ndarray]:
+    """The dates of both, and the row of each in either, or -1. Events of a date pair in order."""
+    if old.equals(new):
+        return new, np.arange(len(old)), np.arange(len(new))
+    distinct = old.unique().union(new.unique())
+    firsts = [side.searchsorted(distinct) for side in (old, new)]
+    counts = [
+        np.diff(first, append=len(side)) for first, side in zip(firsts, (old, new), strict=True)
+    ]
+    most = np.maximum(*counts)
+    date = np.repeat(np.arange(len(distinct)), most)
+    occurrence = np.arange(len(date)) - (np.cumsum(most) - most)[date]
+    in_old, in_new = (
+        np.where(occurrence < count[date], first[date] + occurrence, -1)
+        for first, count in zip(firsts, counts, strict=True)
+    )
+    return pd.DatetimeIndex(distinct[date], name="date"), in_old, in_new
 
 
 def merge_rows(table: Table, rows: Table, mode: MergeMode, dataset: str) -> Table:

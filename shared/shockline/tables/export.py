@@ -5,11 +5,14 @@ import datetime as dt
 import io
 import math
 import re
-from collections.abc import Callable, Iterator
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import IO, Any, Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import xlsxwriter
 
 from shockline.errors import InputError
@@ -34,6 +37,21 @@ def encode(frame: pd.DataFrame, format: Format) -> bytes:
     if format == "parquet":
         return frame.to_parquet(index=False)
     return _csv(frame) if format == "csv" else _xlsx(frame)
+
+
+def write_blocks(file: IO[bytes], blocks: Iterable[pd.DataFrame], format: Format) -> None:
+    """Write one or more `blocks` of rows as one table. Only a workbook needs them all at once."""
+    if format == "xlsx":
+        file.write(_xlsx(pd.concat(blocks)))
+    elif format == "csv":
+        for number, block in enumerate(blocks):
+            file.write(_csv(block, header=number == 0))
+    else:
+        tables = (pa.Table.from_pandas(block, preserve_index=False) for block in blocks)
+        first = next(tables)
+        with pq.ParquetWriter(file, first.schema) as writer:
+            for table in chain([first], tables):
+                writer.write_table(table.cast(first.schema))
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
@@ -85,11 +103,12 @@ def _plain(value: object) -> object:
     return value.isoformat() if isinstance(value, dt.date) else str(value)
 
 
-def _csv(frame: pd.DataFrame) -> bytes:
+def _csv(frame: pd.DataFrame, header: bool = True) -> bytes:
     file = io.BytesIO()
     with io.TextIOWrapper(file, encoding="utf-8", newline="") as text:
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(_guarded(str(name)) for name in frame.columns)
+        if header:
+            writer.writerow(_guarded(str(name)) for name in frame.columns)
         writer.writerows(_rows(frame, _guarded))
         text.flush()
         return file.getvalue()

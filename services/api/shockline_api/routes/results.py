@@ -1,24 +1,29 @@
 """A run's tables, draws and figures, by its id or as the latest good result of a schedule."""
 
-from collections.abc import Callable
-from typing import Annotated, Literal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, BinaryIO, Literal
 
 import numpy as np
 import pandas as pd
 from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import Field
 
-from shockline.analyses.result import Draws
 from shockline.errors import InputError, NotFoundError
+from shockline.jobs.service import Service
 from shockline.resources import Rows
+from shockline.specs.kinds import KINDS, RunFigure
 from shockline.store import runs, schedules
-from shockline.store.blobs import unpack_draws
+from shockline.store.blob_files import open_result
 from shockline.store.models import RunRow
+from shockline.store.paging import StoredDraws, StoredFrame
+from shockline.tables.pages import Pages
 from shockline_api.answers import (
     FIGURE_ROUTE,
     Download,
     format_for,
-    select_rows,
+    selected,
     table_route,
     window,
 )
@@ -34,6 +39,7 @@ from shockline_api.parameters import (
 
 _NPZ = "application/x-npz"
 _MOST_DRAW_ROWS = 5_000_000
+_FIGURES = {figure.name: figure for kind in KINDS.values() for figure in kind.figures}
 
 
 class ResultQuery(TableQuery, Selection):
@@ -49,8 +55,8 @@ class DrawsQuery(TableQuery):
 
 
 class RunFigureQuery(FigureQuery, Selection):
-    figure: Literal["irf", "shocks", "scatter"] | None = Field(
-        None, description="Default: irf where the run has one, else shocks."
+    figure: Literal[tuple(_FIGURES)] | None = Field(  # type: ignore[valid-type]
+        None, description="Default: the first of its kind's figures that the run has."
     )
 
 
@@ -65,19 +71,17 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
         request: Request,
     ) -> Response:
         """Every draw of the impulse responses."""
-        with service.database.read() as session:
-            stored = runs.result(session, run, runs.DRAWS)
         download = Download(f"{run.id}-draws", run.simulated)
-        if query.format == "npz":
-            return download.file(stored, "npz", _NPZ)
-        draws, format = unpack_draws(stored), format_for(request, query)
-        rows = window(query, format, draws.values.size)
-        if len(rows) > _MOST_DRAW_ROWS:
-            raise InputError(
-                f"These are {len(rows):,} rows. Use format=npz, or a limit of {_MOST_DRAW_ROWS:,}.",
-                field="limit",
-            )
-        return download.page(_tidy_draws(draws, rows), rows, draws.values.size, format)
+        with _opened(service, run, runs.DRAWS) as file:
+            if query.format == "npz":
+                return download.file(file, "npz", _NPZ)
+            draws, format = StoredDraws(file), format_for(request, query)
+            if (rows := len(window(query, format, draws.size))) > _MOST_DRAW_ROWS:
+                raise InputError(
+                    f"These are {rows:,} rows. Use format=npz, or a limit of {_MOST_DRAW_ROWS:,}.",
+                    field="limit",
+                )
+            return download.table(Pages(lambda: draws.size, draws.take), query, format)
 
     @router.get("/plot", name=f"get_{noun}_plot", **FIGURE_ROUTE)
     def plot(
@@ -87,13 +91,12 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
     ) -> Response:
         from shockline.plots.runs import run_figure
 
-        kind = query.figure or ("irf" if run.kind == "irf" else "shocks")
-        if run.state == "succeeded" and not {"irf", "shocks"} & set(run.tables):
-            raise NotFoundError(f"A run of kind {run.kind} has no figure.", code="no_figure")
-        with service.database.read() as session:
-            table = runs.result_table(session, run, "irf" if kind == "irf" else "shocks")
-        figure = run_figure(runs.describe(run), kind, select_rows(table, query))
-        return Download(f"{run.id}-{kind}", run.simulated).figure(figure, query.format)
+        _check_succeeded(service, run)
+        shown = _figure(run, query.figure)
+        with _opened(service, run, shown.table) as file:
+            rows = pd.concat(_selection(file, query).take(0, sys.maxsize), ignore_index=True)
+        figure = run_figure(runs.describe(run), shown.name, rows)
+        return Download(f"{run.id}-{shown.name}", run.simulated).figure(figure, query.format)
 
     @router.get("/{table}", name=f"get_{noun}_table", **table_route(Rows))
     def get_table(
@@ -109,29 +112,47 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
                 "Only the shocks of a decompose run take a frequency.", field="frequency"
             )
         name = query.frequency or table
-        with service.database.read() as session:
-            rows = runs.result_table(session, run, name)
-        rows = select_rows(rows, query)
-        return Download(f"{run.id}-{name}", run.simulated).table(
-            rows, query, format_for(request, query)
-        )
+        with _opened(service, run, name) as file:
+            download = Download(f"{run.id}-{name}", run.simulated)
+            return download.table(_selection(file, query), query, format_for(request, query))
 
     return router
 
 
-def _tidy_draws(draws: Draws, rows: range) -> pd.DataFrame:
-    draw, shock, variable, horizon = np.unravel_index(
-        np.arange(rows.start, rows.stop), draws.values.shape
-    )
-    return pd.DataFrame(
-        {
-            "draw": draw,
-            "shock": pd.Index(draws.shocks).take(shock),
-            "variable": pd.Index(draws.variables).take(variable),
-            "horizon": horizon,
-            "value": draws.values[draw, shock, variable, horizon],
-        }
-    )
+@contextmanager
+def _opened(service: Service, run: RunRow, name: str) -> Iterator[BinaryIO]:
+    with service.database.read() as session:
+        if run.state != "succeeded" or name not in run.tables:
+            # It says why there is none.
+            runs.result(session, run, name)
+        with open_result(session, run, name) as file:
+            yield file
+
+
+def _check_succeeded(service: Service, run: RunRow) -> None:
+    if run.state != "succeeded":
+        with service.database.read() as session:
+            runs.result(session, run, runs.DRAWS)
+
+
+def _figure(run: RunRow, name: str | None) -> RunFigure:
+    try:
+        return KINDS[run.kind].figure(name, run.tables)
+    except NotFoundError as missing:
+        # Another kind's figure of a table that this run has is a wrong request.
+        if name and _FIGURES[name].table in run.tables:
+            raise InputError(missing.message, field="figure") from None
+        raise
+
+
+def _selection(file: BinaryIO, wanted: Selection) -> Pages:
+    stored = StoredFrame(file)
+
+    def column(name: str) -> "pd.Series[Any] | None":
+        return stored.categories(name) if name in stored.columns else None
+
+    rows = np.flatnonzero(selected(column, stored.rows, wanted))
+    return Pages(lambda: len(rows), lambda start, stop: stored.take(rows[start:stop]))
 
 
 def _by_id(run_id: IdInPath, service: TheService) -> RunRow:
