@@ -7,11 +7,10 @@ from typing import Any
 from fastapi import Request, Response
 from sqlalchemy.orm import Session
 
-from shockline.errors import InputError
+from shockline.jobs import reading
 from shockline.store import datasets, vintage_pages
 from shockline.store.blob_files import open_vintage
 from shockline.store.models import VintageRow
-from shockline.tables.periods import span_of
 from shockline.tables.table import Table
 from shockline_api.answers import Download, format_for
 from shockline_api.parameters import DiffQuery, RowsQuery
@@ -19,14 +18,12 @@ from shockline_api.parameters import DiffQuery, RowsQuery
 
 def check_range(query: RowsQuery) -> None:
     """Refuse a range of dates that ends before it starts."""
-    if query.start and query.end and span_of(query.start)[0] > span_of(query.end)[1]:
-        raise InputError(f"start {query.start} is after end {query.end}.", field="start")
+    reading.check_range(query.start, query.end)
 
 
 def baseline(session: Session, row: VintageRow, query: RowsQuery) -> VintageRow | None:
-    """The vintage that a client held at `updated_after`, which is never later than `row`."""
-    held = datasets.find(session, row.name, as_of=query.updated_after)
-    return row if held and held.vintage > row.vintage else held
+    """The vintage that a client held at `updated_after`."""
+    return reading.baseline(session, row, query.updated_after) if query.updated_after else None
 
 
 def about(row: VintageRow, table: Table | None = None) -> dict[str, Any]:

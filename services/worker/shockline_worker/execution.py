@@ -4,26 +4,19 @@ import os
 import socket
 import time
 from collections.abc import Callable
-from dataclasses import asdict
 
 import structlog
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 from tenacity import Retrying, retry_if_exception_type, stop_after_delay, wait_exponential
 
-from shockline import analyses
-from shockline.errors import Notice, ShocklineError
-from shockline.jobs.earlier_runs import load_earlier
+from shockline.errors import ShocklineError
+from shockline.jobs.computing import compute
 from shockline.jobs.service import Service
-from shockline.jobs.submission import load_inputs
-from shockline.methods.common import Progress
-from shockline.specs import parse_spec
-from shockline.store import datasets, queue, runs
-from shockline.store.blobs import pack_draws, pack_frame
+from shockline.sources import freshness
+from shockline.store import queue
 from shockline.store.database import UNAVAILABLE
 from shockline_worker.lease import ClaimLost, Lease
-
-_SIMULATED = Notice("simulated_data", "This run read simulated data. Its numbers are not real.")
 
 log = structlog.get_logger()
 
@@ -61,7 +54,7 @@ def _execute(service: Service, claim: queue.Claim) -> None:
     started = time.monotonic()
     with Lease(service, claim) as lease:
         try:
-            outcome = _compute(service, claim, lease.progress)
+            outcome = compute(service, claim.run_id, lease.progress, freshness.notices)
             stored = _write(service, lambda session: queue.succeed(session, claim, outcome))
             state = "succeeded"
         except ClaimLost:
@@ -74,29 +67,6 @@ def _execute(service: Service, claim: queue.Claim) -> None:
             state = "failed"
     seconds = round(time.monotonic() - started, 3)
     log.info(f"run_{state}" if stored else "run_abandoned", seconds=seconds)
-
-
-def _compute(service: Service, claim: queue.Claim, progress: Progress) -> queue.Outcome:
-    with service.database.read() as session:
-        run = runs.describe(runs.get(session, claim.run_id))
-    spec = parse_spec(run.spec)
-    inputs = load_inputs(service, run.inputs, run.inputs)
-    planned = analyses.plan(
-        spec, {name: one.table for name, one in inputs.items()}, load_earlier(service, spec)
-    )
-    result = analyses.execute(planned, run.seed, progress)
-    tables = {name: pack_frame(frame) for name, frame in result.tables.items()}
-    if result.draws:
-        tables[runs.DRAWS] = pack_draws(result.draws)
-    if spec.publish and (result.dated is None or result.dated.frame.empty):
-        raise ShocklineError("The run has no dated output to publish.", field="publish")
-    return queue.Outcome(
-        sample=asdict(result.sample) if result.sample else None,
-        diagnostics=result.diagnostics,
-        warnings=[asdict(one) for one in [_SIMULATED] * run.simulated + list(result.warnings)],
-        tables=tables,
-        publication=datasets.pack(result.dated) if spec.publish and result.dated else None,
-    )
 
 
 def _write(service: Service, change: Callable[[Session], bool]) -> bool:

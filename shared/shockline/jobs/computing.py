@@ -38,7 +38,7 @@ def compute(service: Service, run_id: str, progress: Progress, doubts: Doubts) -
     if spec.publish and (result.dated is None or result.dated.frame.empty):
         raise ShocklineError("The run has no dated output to publish.", field="publish")
     return queue.Outcome(
-        sample=asdict(result.sample),
+        sample=asdict(result.sample) if result.sample else None,
         diagnostics=result.diagnostics,
         warnings=[asdict(one) for one in [*warnings, *result.warnings]],
         tables=tables,

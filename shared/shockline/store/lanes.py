@@ -56,7 +56,7 @@ def in_turn(session: Session, which: ColumnElement[bool]) -> list[ColumnElement[
         else:
             running, started = _share(session, group) if len(groups) > 1 else (0, 0.0)
             ranked.append(((1, running, started, oldest), group & ~built_in))
-    return [group for _, group in sorted(ranked, key=lambda entry: entry[0])]
+    return [group & which for _, group in sorted(ranked, key=lambda entry: entry[0])]
 
 
 def _share(session: Session, group: ColumnElement[bool]) -> tuple[int, float]:

@@ -1,12 +1,13 @@
 """The `shockline` command. Each command imports what it needs, so that `--help` is quick."""
 
+import io
 import signal
 import sys
 
 import typer
 
 from shockline.errors import ShocklineError
-from shockline_api.cli import admin, local, processes, remote
+from shockline_api.cli import admin, local, processes, published, remote
 from shockline_api.cli.conventions import report
 
 app = typer.Typer(
@@ -15,11 +16,14 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _module in (processes, local, remote, admin):
+for _module in (processes, published, local, remote, admin):
     app.add_typer(_module.commands)
 
 
 def main() -> None:
+    # Redirected output is cp1252 on Windows, which has no "ń" for Jarociński.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     # Unwind on SIGTERM as on Ctrl-C, so that children are stopped and their runs requeued.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
