@@ -36,6 +36,13 @@ def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
+def wall_seconds(work: Callable[..., object], *arguments: object) -> float:
+    """The clock time of one call, for work that other processes share."""
+    started = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - started
+
+
 def peak_megabytes(work: Callable[[], object]) -> float:
     """Peak resident memory of a fresh process that imports and calls a module-level function."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:

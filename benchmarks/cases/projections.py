@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.calibration.economy import STRONG, VARIABLES, Economy, instrument, monthly_table
+from benchmarks.cases.jobs import local_projection
 from benchmarks.harness import DATA, Line, cpu_seconds, peak_megabytes, speed_line
 from shockline import analyses
-from shockline.methods.projections.design import Outcomes
-from shockline.methods.projections.ratio import ratio_errors
-from shockline.methods.projections.single import single_equation
 from shockline.methods.var.model import regressors
 from shockline.specs import parse_spec
 from shockline.tables.options import ReadOptions
@@ -34,50 +32,8 @@ def _plan(table, **spec):
 
 
 def _run(table, **spec):
-    return analyses.execute(_plan(table, **spec), 0)
-
-
-def _monthly_series():
-    """Production, the one-year rate and Gertler and Karadi's instrument, 1990 to 2012."""
-    frame = _table("gk_variables.csv").frame.join(_table("gk_instruments.csv").frame)
-    series = frame[["logip", "gs1", "ff4_tc"]].dropna()
-    # On the raw levels, the peer's LP-IV agrees with linearmodels to three digits only.
-    return (series - series.mean()).to_numpy().T.copy()
-
-
-def _our_projections(outcome, policy, shock):
-    """With the peer's settings: the outcome's own lags, and a bandwidth of h + P."""
-    controls = regressors(outcome[:, None], LAGS, np.empty((len(outcome), 0)))
-    policy = None if policy is None else policy[LAGS:]
-    bandwidths = LAGS + np.arange(HORIZON + 1)
-    fit = single_equation(
-        Outcomes(outcome[LAGS:, None]), shock[LAGS:], policy, controls, bandwidths
-    )
-    ratio = fit.responses
-    return (ratio.numerator / ratio.denominator)[0, 0], ratio_errors(ratio)[0, 0], fit.observations
-
-
-def _once():
-    _our_projections(*_monthly_series())
-
-
-def _single_equation_lines():
-    import tsecon
-
-    outcome, policy, shock = _monthly_series()
-    peers = {
-        "LP": (None, partial(tsecon.lp, outcome, shock, HORIZON, LAGS, se="hac")),
-        "LP-IV": (policy, partial(tsecon.lp_iv, outcome, policy, shock, HORIZON, LAGS)),
-    }
-    megabytes = peak_megabytes(_once)
-    for name, (instrumented, peer) in peers.items():
-        ours = partial(_our_projections, outcome, instrumented, shock)
-        (estimate, errors, counts), theirs = ours(), peer()
-        if instrumented is not None:  # The peer's LP-IV has no degrees-of-freedom correction.
-            errors *= np.sqrt(1 - (LAGS + 2) / counts)
-        np.testing.assert_allclose([estimate, errors], [theirs["irf"], theirs["se"]], rtol=1e-5)
-        seconds = cpu_seconds(ours, 10), cpu_seconds(peer)
-        yield speed_line(f"{name}, 48 horizons", *seconds, "tsecon", 5, megabytes)
+    """Every table."""
+    return dict(analyses.execute(_plan(table, **spec), 0).tables)
 
 
 def _quarterly_plan(estimator):
@@ -112,7 +68,7 @@ def _quarterly_run(estimator):
 
 
 def _blp_lines():
-    """Both sides start from series that are already joined. Ours ends with all result tables."""
+    """Both sides start from series that are already joined. Ours ends with the `irf` table."""
     values = _table("blp_quarterly.csv").frame.loc["1965":"2019"].to_numpy()
     peer = partial(_statsmodels_projections, values)
     same = _quarterly_run({"type": "lp"}).tables["irf"].query("horizon > 0")
@@ -185,12 +141,7 @@ def _growth_lines():
 
 
 def lines():
-    yield from _single_equation_lines()
+    yield local_projection(instrumented=False).line(2)
     yield from _blp_lines()
     yield from _memory_lines()
     yield from _growth_lines()
-
-
-if __name__ == "__main__":
-    for line in lines():
-        print(line, flush=True)

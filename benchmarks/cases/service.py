@@ -3,14 +3,13 @@
 import re
 import subprocess
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
 from sqlalchemy import insert, select
 
-from benchmarks.harness import DATA, Line
+from benchmarks.harness import DATA, Line, wall_seconds
 from shockline.settings import Settings
 from shockline.store.database import Database
 from shockline.store.models import RunRow
@@ -20,12 +19,6 @@ from tests.support.processes import Deployment, embedded, eventually, migrated
 from tests.support.running import run_spec, template_tables
 
 BASELINE = templates()["jarocinski_karadi"].spec
-
-
-def seconds(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
 
 
 def run_all(server: Deployment, specs: list[dict]) -> None:
@@ -42,11 +35,16 @@ def overhead(server: Deployment) -> Line:
         return BASELINE | {"estimator": BASELINE["estimator"] | {"burn_in": sweeps}}
 
     run_spec(BASELINE, **tables)
-    short, long = (seconds(lambda n=n: run_spec(with_burn_in(n), **tables)) for n in (0, 20_000))
+    short, long = (
+        wall_seconds(lambda n=n: run_spec(with_burn_in(n), **tables)) for n in (0, 20_000)
+    )
     spec = with_burn_in(int(20_000 * (10 - short) / (long - short)))
     run_all(server, [BASELINE])
     pairs = [
-        (seconds(lambda: run_spec(spec, **tables)), seconds(lambda: run_all(server, [spec])))
+        (
+            wall_seconds(lambda: run_spec(spec, **tables)),
+            wall_seconds(lambda: run_all(server, [spec])),
+        )
         for _ in range(3)
     ]
     direct, served = (median(times) for times in zip(*pairs, strict=True))
@@ -56,11 +54,11 @@ def overhead(server: Deployment) -> Line:
 
 def scaling(server: Deployment) -> Line:
     batch = [BASELINE | {"seed": seed} for seed in range(8)]
-    one = seconds(lambda: run_all(server, batch))
+    one = wall_seconds(lambda: run_all(server, batch))
     second = server.start("worker", "--lane", "runs")
     while "run_succeeded" not in second.output:
         run_all(server, batch[:2])
-    two = seconds(lambda: run_all(server, batch))
+    two = wall_seconds(lambda: run_all(server, batch))
     measured = f"{one / two:.2f} x one worker ({two:.1f} s against {one:.1f} s)"
     return Line("Eight baseline runs on two workers", measured, "at least 1.7 x", one / two >= 1.7)
 
@@ -117,7 +115,7 @@ def stored_runs(server: Deployment, mode: str) -> Line:
             session.execute(
                 insert(RunRow), [model | {"id": f"copy{n}"} for n in range(first, last)]
             )
-        times.append(median(seconds(everyday_requests) for _ in range(15)))
+        times.append(median(wall_seconds(everyday_requests) for _ in range(15)))
     database.engine.dispose()
     ratio = times[1] / times[0]
     case = f"A run and three lists with 10 x the stored runs (20,000), {mode}"

@@ -34,12 +34,12 @@ def _table(missing, repeats=1):
     return replace(table, frame=longer.set_axis(calendar(frame.index[0], last, "monthly")))
 
 
-def _run(table, history=False, **estimator):
-    """The whole run: checks, sampler, diagnostics, identification and tables."""
+def _run(table, every_table=False, **estimator):
+    """The whole run: checks, sampler, diagnostics, identification and the `irf` table."""
     spec = templates()["jarocinski_karadi"].spec
-    spec = spec | {"sample": {}, "estimator": spec["estimator"] | estimator}
-    spec = parse_spec(spec if history else spec | {"history_draws": 0})
-    return analyses.execute(analyses.plan(spec, {"jk": table}), 1)
+    spec = parse_spec(spec | {"sample": {}, "estimator": spec["estimator"] | estimator})
+    tables = analyses.execute(analyses.plan(spec, {"jk": table}), 1).tables
+    return dict(tables) if every_table else tables["irf"]
 
 
 def _load_and_run(missing, repeats=1, **options):
@@ -57,7 +57,7 @@ def _textbook_seconds(table, sweeps):
     draws, _ = textbook_draws(values, 2, _LAGS, prior, sweeps, np.random.default_rng(1))
     seconds = time.process_time() - started
 
-    ours = _run(table).tables["coefficients"].query("equation in @_VARIABLES")
+    ours = _run(table, every_table=True)["coefficients"].query("equation in @_VARIABLES")
     theirs = np.median(draws[sweeps // 10 :], axis=0).T.ravel()
     gaps = (ours["estimate"] - theirs).abs() / ((ours["upper_68"] - ours["lower_68"]) / 2)
     assert gaps.max() < 0.5, f"the samplers differ by {gaps.max():.2f} posterior deviations"
@@ -89,9 +89,9 @@ def _growth():
 
 def lines():
     case = "Jarociński-Karadi baseline"
-    yield _against_textbook(f"{case}, 20,000 sweeps and IRFs", True, 400, 150)
+    yield _against_textbook(f"{case}, 20,000 sweeps and IRFs", True, 400, 250)
     yield _against_textbook(f"{case} with no missing surprises", False, 2000, 20)
-    megabytes = peak_megabytes(partial(_load_and_run, True, history=True))
+    megabytes = peak_megabytes(partial(_load_and_run, True, every_table=True))
     yield Line(
         f"{case}, memory with every table",
         f"{megabytes:.0f} MB",
@@ -99,8 +99,3 @@ def lines():
         megabytes < _MOST_MEGABYTES,
     )
     yield from _growth()
-
-
-if __name__ == "__main__":
-    for line in lines():
-        print(line)
