@@ -73,12 +73,12 @@ def _gap(table, theirs, last=None):
     )
 
 
-def _gertler_karadi():
-    return _frame("gk_variables.csv").join(_frame("gk_instruments.csv")["ff4_tc"]["1991":])
+def _gertler_karadi(instrument_from):
+    return _frame("gk_variables.csv").join(_frame("gk_instruments.csv")["ff4_tc"][instrument_from:])
 
 
 def proxy_svar():
-    frame, names = _gertler_karadi(), ["gs1", "logcpi", "logip", "ebp"]
+    frame, names = _gertler_karadi("1991"), ["gs1", "logcpi", "logip", "ebp"]
     shocks = [{"name": "mp", "instrument": "data/ff4_tc"}]
     spec = _spec(names, "var", {"type": "proxy", "shocks": shocks}, **_MONTHLY)
     spec["normalize"], count = {"variable": "gs1"}, parse_spec(spec).estimator.replications
@@ -155,7 +155,7 @@ def _check_signs(job):
 
 def local_projection(instrumented):
     """Production on Gertler and Karadi's instrument, or on the rate that it instruments."""
-    series = _gertler_karadi()[["logip", "gs1", "ff4_tc"]].dropna()
+    series = _gertler_karadi("1990")[["logip", "gs1", "ff4_tc"]].dropna()
     # On the raw levels, the peer's LP-IV agrees with linearmodels to three digits only.
     frame = series - series.mean()
     outcome, policy, shock = frame.to_numpy().T.copy()
