@@ -154,7 +154,7 @@ def test_a_long_silence_in_daily_data_is_a_hole():
         ({"sample": {"exclude": ["2020-04"]}}, True),
         ({"sample": {"exclude": [{"start": "2020-03", "end": "2020-06"}]}}, False),
         ({"sample": {"end": "2020-02"}}, False),
-        ({"exogenous": ["d/pandemic"]}, False),
+        ({"exogenous": ["d/pandemic"]}, True),
     ],
 )
 def test_running_through_2020_untreated_warns(fields, warns):

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
+from shockline.specs.bvar import BvarEstimator
 from shockline.specs.common import Label, Model, RunSpec, Sample, Series
 from shockline.specs.identification import (
     CholeskyIdentification,
@@ -11,9 +12,10 @@ from shockline.specs.identification import (
     ProxyIdentification,
 )
 from shockline.specs.projections import BlpEstimator, LpEstimator, ObservedIdentification
+from shockline.specs.regressors import RegressorOptions
 from shockline.specs.signs import SignIdentification
 from shockline.specs.surprise_bvar import SurpriseBvarEstimator
-from shockline.specs.var import BvarEstimator, VarEstimator
+from shockline.specs.var import VarEstimator
 
 Estimator = Annotated[
     VarEstimator | BvarEstimator | SurpriseBvarEstimator | LpEstimator | BlpEstimator,
@@ -51,7 +53,7 @@ class Normalization(Model):
         return size
 
 
-class IrfSpec(RunSpec):
+class IrfSpec(RegressorOptions, RunSpec):
     """Impulse responses, by an `estimator` crossed with an `identification`."""
 
     kind: Literal["irf"]
@@ -60,14 +62,10 @@ class IrfSpec(RunSpec):
         max_length=100,
         description="The series that respond, in the order that `cholesky` uses.",
     )
-    exogenous: list[Series] = Field(
-        [], max_length=100, description="Regressors that enter at their current value."
-    )
     frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = Field(
         None, description="Default: the coarsest among variables with no `aggregate`, else monthly."
     )
     sample: ModelSample = ModelSample()
-    lags: int = Field(12, ge=0, le=120, description="In periods of the model.")
     horizon: int = Field(36, ge=0, le=600, description="The last horizon, counted from 0.")
     levels: list[Annotated[float, Field(ge=0.001, le=0.9999)]] = Field(
         [0.68, 0.9], max_length=9, description="The probability inside each band."

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from shockline.analyses.irf.bands import Bands
 from shockline.analyses.irf.identify.base import PointIdentification
@@ -19,12 +20,14 @@ from shockline.analyses.irf.results.report import (
     var_result,
 )
 from shockline.analyses.irf.results.structural_var import StructuralVar
+from shockline.analyses.irf.results.tidy import response_table
 from shockline.analyses.result import Cost, Plan, Result
 from shockline.analyses.series import Inputs
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Progress, stage
 from shockline.methods.influence import Influence
 from shockline.methods.var import asymptotic, resampling
+from shockline.methods.var.block_exogeneity import BlockReplicator, restricted_fit
 from shockline.methods.var.bootstrap import Replicator
 from shockline.methods.var.least_squares import LeastSquares, fit_least_squares, largest_root
 from shockline.methods.var.replications import ReducedForms, Resampler, point_estimate, replicate
@@ -46,6 +49,12 @@ def plan(spec: IrfSpec, estimator: VarEstimator, inputs: Inputs) -> Plan:
     identification = point_identification_of(spec, model_data(spec, inputs), inputs)
     resample, findings = _bootstrap(estimator, int(identification.proxies.rows.sum()))
     run = _Run(estimator, identification, Bands.of(spec), resample, findings)
+    if spec.block_exogenous and run.bands.wanted and not resample:
+        raise InputError(
+            "Under `block_exogenous` the bands come from a bootstrap. Leave `bands` out.",
+            code="invalid_bands",
+            field="estimator.bands",
+        )
     replications = estimator.replications if resample else 0
     return var_plan(identification, run.execute, replications + 1, run.cost(replications))
 
@@ -89,13 +98,31 @@ class _Run:
     def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
         data = self.identification.data
         fit = fit_least_squares(*data.regression(), data.lags)
+        if foreign := len(self.identification.spec.block_exogenous):
+            fit = restricted_fit(fit, foreign)
         forms = self._reduced_forms(fit, rng, stage(progress, 0, 0.85))
         model, findings = StructuralVar.of(self.identification, forms, rng), self._findings(fit)
         if self.resample or not self.bands.wanted:
             return var_result(model, findings, stage(progress, 0.85, 1))
         columns = self.bands.of_errors(fit.coefficients, asymptotic.coefficient_errors(fit))
         findings.tables["coefficients"] = lambda progress: coefficient_table(data, columns)
-        return var_result(model, findings, progress, self._influences(fit, progress))
+        if self.identification.spec.exogenous_responses:
+            findings.tables["exogenous_irf"] = partial(self._exogenous_responses, fit)
+        impact = self.identification.linearized(fit, robust=self.bands.robust)
+        return var_result(
+            model, findings, progress, self._influences(fit, impact, self.bands, progress)
+        )
+
+    def _exogenous_responses(self, fit: LeastSquares, progress: Progress) -> pd.DataFrame:
+        """No instrument enters these, so their bands are the delta method's."""
+        data, names = self.identification.data, self.identification.spec.exogenous_responses
+        rows, bands = data.exogenous_rows(names), Bands(self.bands.levels)
+        influence = fit.residuals[:, :, None] * fit.projector[:, None, rows]
+        impact = asymptotic.Linearized(fit.coefficients[rows].T, influence)
+        columns = bands.of_influences(
+            self._influences(fit, impact, bands, progress), data.cumulated
+        )
+        return response_table(names, data.names, columns)
 
     def _reduced_forms(
         self, fit: LeastSquares, rng: np.random.Generator, progress: Progress
@@ -103,14 +130,17 @@ class _Run:
         data, proxies = self.identification.data, self.identification.proxies
         if not self.resample:
             return point_estimate(fit.coefficients, fit.residuals, fit.degrees, fit.lags, proxies)
-        replicator = Replicator(fit.coefficients, data.values, data.exogenous, data.usable)
+        truth = fit.coefficients, data.values, data.exogenous, data.usable
+        foreign = len(self.identification.spec.block_exogenous)
+        replicator = BlockReplicator(*truth, foreign) if foreign else Replicator(*truth)
         count = self.estimator.replications
         forms = replicate(fit, replicator, proxies, self.resample, count, rng, progress)
         return forms.recentred() if self.estimator.bias_correction else forms
 
-    def _influences(self, fit: LeastSquares, progress: Progress) -> Iterator[Influence]:
-        horizon, correction = self.identification.spec.horizon, self.bands.correction(fit.inflation)
-        impact = self.identification.linearized(fit, robust=self.bands.robust)
+    def _influences(
+        self, fit: LeastSquares, impact: asymptotic.Linearized, bands: Bands, progress: Progress
+    ) -> Iterator[Influence]:
+        horizon, correction = self.identification.spec.horizon, bands.correction(fit.inflation)
         paths = impulse_responses(fit.coefficients[None], impact.value[None], fit.lags, horizon)[0]
         for step, scores in enumerate(
             asymptotic.response_influences(fit, impact, horizon, progress)

@@ -9,6 +9,7 @@ from scipy.linalg import solve_triangular
 from shockline.analyses.irf.model.data import ModelData
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats
+from shockline.methods.linear.leverage import exactly_fitted
 from shockline.methods.var.model import triangular_factor
 from shockline.tables.periods import Frequency, between, name_dates
 
@@ -46,15 +47,17 @@ def check_varies(values: Floats, name: str, field: str) -> None:
         )
 
 
-def check_independent(columns: Floats, names: Sequence[str], fields: Sequence[str]) -> None:
-    """Refuse `columns` (R, C) of which one is a linear combination of others and an intercept.
+def check_independent(
+    columns: Floats, names: Sequence[str], fields: Sequence[str], intercept: bool = True
+) -> None:
+    """Refuse `columns` (R, C) of which one is a linear combination of others and any intercept.
 
     Rows with a missing value are skipped, and fewer rows than columns prove nothing.
     """
     complete = columns[~np.isnan(columns).any(axis=1)]
     if len(complete) <= len(names):
         return
-    centred = complete - complete.mean(axis=0)
+    centred = complete - intercept * complete.mean(axis=0)
     lengths = np.linalg.norm(centred, axis=0)
     triangle = triangular_factor(centred / np.where(lengths > 0, lengths, 1))
     dependent = np.flatnonzero(np.abs(triangle.diagonal()) < _COLLINEAR)
@@ -67,7 +70,7 @@ def check_independent(columns: Floats, names: Sequence[str], fields: Sequence[st
     cause = f"{relation} {', '.join(others)}" if others else "is constant"
     raise InputError(
         f"{names[at]} {cause} in the periods that enter the estimate, so the model is collinear. "
-        "Leave one of these series out. A trend belongs in `exogenous`.",
+        "Leave one of these series out. For a trend, use `trend`.",
         code="collinear_series",
         field=fields[at],
     )
@@ -89,7 +92,7 @@ def check_system(data: ModelData, horizon: int, fields: list[str], *, shrinkage:
     """Least squares needs more periods than regressors, all independent; a prior does not."""
     size, periods, others = len(data.names), int(data.usable.sum()), len(data.exogenous_names)
     lags = min(data.lags, 1) if shrinkage else data.lags
-    width = size * (lags + 1) + others + 1
+    width = size * (lags + 1) + others + data.intercept
     check_length(data.lags, periods, size + others + 3 if shrinkage else width)
     if horizon >= periods:
         raise InputError(
@@ -104,7 +107,7 @@ def check_system(data: ModelData, horizon: int, fields: list[str], *, shrinkage:
 def _check_collinearity(data: ModelData, lags: int, fields: list[str]) -> None:
     """Current values first, so that the message names the simplest relation."""
     rows, size = data.lags + np.flatnonzero(data.usable), len(data.names)
-    check_independent(data.values[rows], data.names, fields[:size])
+    check_independent(data.values[rows], data.names, fields[:size], data.intercept)
     # Skipping the rows with holes could make a dummy look constant, so skip those series.
     whole = np.flatnonzero(~np.isnan(data.values[data.included]).any(axis=0))
     for depth in (0, lags):
@@ -115,22 +118,26 @@ def _check_collinearity(data: ModelData, lags: int, fields: list[str]) -> None:
             np.column_stack([*columns, data.exogenous[rows]]),
             [*names, *data.exogenous_names],
             [*(fields[at] for _, at in terms), *fields[size:]],
+            data.intercept,
         )
 
 
 def pandemic_warning(
-    dates: pd.DatetimeIndex, frequency: Frequency, exogenous: Floats
+    dates: pd.DatetimeIndex, frequency: Frequency, exogenous: Floats, intercept: bool = True
 ) -> tuple[Notice, ...]:
-    """Warn if the estimate's `dates` (R,) cross the spring of 2020 with no dummy in `exogenous`."""
+    """Warn of `dates` (R,) in the spring of 2020 that `exogenous` (R, E) does not fit exactly.
+
+    One dummy for the whole spring, or a step, removes the mean of its outliers and no more.
+    """
     untreated = between(dates, frequency, *_PANDEMIC)
-    if len(before := exogenous[dates.year < 2020]):
-        dummies = np.ptp(before, axis=0) == 0
-        untreated &= (exogenous[:, dummies] == before[0, dummies]).all(axis=1)
+    if untreated.any():
+        untreated &= ~exactly_fitted(exogenous, intercept)
     if not untreated.any():
         return ()
     message = (
         f"The estimate runs through the pandemic ({name_dates(dates[untreated], frequency)}), "
         "whose outliers can dominate it. End the sample in 2019, name those periods in "
-        "sample.exclude, or give them dummies in `exogenous`."
+        "sample.exclude, give each its own dummy in `exogenous`, or let the bvar estimator scale "
+        'them down with "volatility": {"start": "2020-03"}.'
     )
     return (Notice("pandemic_outliers", message),)

@@ -12,6 +12,7 @@ from shockline.analyses.irf.model.checks import (
     pandemic_warning,
 )
 from shockline.analyses.irf.model.data import ModelData
+from shockline.analyses.irf.model.deterministic import deterministic_terms
 from shockline.analyses.irf.model.sample import model_span
 from shockline.analyses.result import SampleUsed
 from shockline.analyses.series import (
@@ -86,6 +87,12 @@ def model_data(
             _check_holes(one, dates[np.isnan(joined[:, position]) & needed], field)
         check_varies(joined[estimated, position], one.name, field)
 
+    terms = deterministic_terms(spec, dates, frequency)
+    for name, (field, _) in terms.items():
+        require_distinct([name], field, [one.name for one in loaded])
+    exogenous = np.column_stack([joined[:, size:], *(values for _, values in terms.values())])
+    fields += [field for field, _ in terms.values()]
+
     endogenous = [*surprises, *spec.variables]
     data = ModelData(
         dates=dates,
@@ -95,8 +102,9 @@ def model_data(
         stationary=np.array([series.stationary for series in endogenous]),
         cumulated=np.array([series.cumulate for series in endogenous]),
         surprises=first,
-        exogenous_names=tuple(series.result_name for series in spec.exogenous),
-        exogenous=joined[:, size:],
+        intercept=spec.intercept,
+        exogenous_names=(*(series.result_name for series in spec.exogenous), *terms),
+        exogenous=exogenous,
         lags=spec.lags,
         included=included,
         usable=usable,
@@ -104,7 +112,7 @@ def model_data(
         warnings=(
             *warnings,
             *one_sided_warnings(spec, inputs, dates[included], frequency),
-            *pandemic_warning(dates[estimated], frequency, joined[estimated, size:]),
+            *pandemic_warning(dates[estimated], frequency, exogenous[estimated], spec.intercept),
         ),
     )
     if joint:

@@ -10,7 +10,7 @@ from shockline.analyses.irf.results.tidy import tidy
 
 def coefficient_table(data: ModelData, columns: Columns) -> pd.DataFrame:
     """The table of `columns` (K, N). The intercept and exogenous regressors have lag 0."""
-    others = ["intercept", *data.exogenous_names]
+    others = [*["intercept"] * data.intercept, *data.exogenous_names]
     lags = np.repeat(np.arange(1, data.lags + 1), len(data.names))
     return tidy(
         {"equation": data.names, "regressor": [*data.names * data.lags, *others]},

@@ -12,7 +12,9 @@ from shockline.analyses.irf.bands import Bands, Columns
 from shockline.analyses.irf.identify.base import Identification
 from shockline.analyses.irf.model import horizons
 from shockline.analyses.irf.model.data import ModelData
+from shockline.analyses.irf.model.lags import residual_findings
 from shockline.analyses.irf.results.coefficients import coefficient_table
+from shockline.analyses.irf.results.exogenous import exogenous_responses
 from shockline.analyses.irf.results.fevd import projected_shares, var_shares
 from shockline.analyses.irf.results.history import history_draws, projected_history, var_history
 from shockline.analyses.irf.results.irf import STORED_BYTES, drawn_responses
@@ -82,8 +84,10 @@ def var_result(
     own.tables["coefficients"] = lambda progress: coefficient_table(
         data, model.summary(model.forms.draws.coefficients, progress)
     )
+    if spec.exogenous_responses:
+        own.tables["exogenous_irf"] = partial(exogenous_responses, model)
     columns |= model.identified.irf_columns
-    every = _of_identification(model), own, findings
+    every = _of_model(model), own, findings
     return irf_result(
         spec, data, identification.shocks, columns, *every, draws=draws, dated=series.dated
     )
@@ -109,18 +113,21 @@ def projection_result(
         )
     read = np.pad(data.usable, (data.lags, 0))
     data = replace(data, warnings=horizons.data_warnings(data, read))
-    every = _of_identification(one_step), own, findings
+    every = _of_model(one_step), own, findings
     return irf_result(
         spec, data, identification.shocks, columns, *every, draws=draws, dated=series.dated
     )
 
 
-def _of_identification(model: StructuralVar) -> Findings:
-    diagnostics = dict(model.identified.diagnostics)
+def _of_model(model: StructuralVar) -> Findings:
+    drawn = model.forms.draws.coefficients
+    estimate = drawn[0] if model.forms.point_first else drawn.mean(axis=0)
+    of_residuals, warnings = residual_findings(model.data, estimate)
+    diagnostics = model.identified.diagnostics | of_residuals
     if model.identification.spec.normalize:
         sizes = model.summary(model.sizes)["estimate"]
         diagnostics["shock_sizes"] = dict(zip(model.identification.shocks, sizes, strict=True))
-    return Findings(diagnostics, model.identified.warnings)
+    return Findings(diagnostics, model.identified.warnings + warnings)
 
 
 def var_plan(
