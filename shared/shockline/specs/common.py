@@ -130,6 +130,9 @@ class SeriesOptions(RowFilter, Column):
     """A column, and the steps applied to it in this order: filter, aggregate, transform, scale."""
 
     name: Label | None = Field(None, description="Its name in results. Default: the column's.")
+    fallback: Label | None = Field(
+        None, description="Another column of the same dataset, read where this one is blank."
+    )
     aggregate: Aggregate | None = Field(None, description="How to reach the model's frequency.")
     transform: Transform | None = Field(
         None, description="`log100` is 100 times the logarithm; `diff` is the first difference."

@@ -1,86 +1,96 @@
 """The panel that factors are taken from: transformed, aligned and cleaned."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from shockline.analyses.series import (
     Inputs,
+    Loaded,
     blame,
     every_column,
-    excluded,
-    exclusion_record,
     require_distinct,
-    rows_of,
     selected,
-    values_on,
+    side_by_side,
 )
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Mask
 from shockline.methods.instruments.stationarity import CODES, apply_code, outlying, undefined_under
-from shockline.specs.common import SeriesOptions
-from shockline.specs.factors import FactorsSpec
-from shockline.tables.periods import REGULAR, Frequency, between, calendar, name_dates
+from shockline.specs.common import Sample, SeriesOptions
+from shockline.specs.factors import FactorModel
+from shockline.tables.periods import Frequency, name_dates
+from shockline.tables.table import Table
 
 _FEWEST_SPARE_ROWS = 3
 
 
 @dataclass(frozen=True)
 class Panel:
-    """`values` (row, series). A row that is not `usable` (row,) is all NaN."""
+    """The series in a `table`, whose rows are all NaN unless `usable` (row,).
 
-    dates: pd.DatetimeIndex
-    frequency: Frequency
-    timezone: str | None
-    names: list[str]
-    values: Floats
+    `zeroed` (row, series) marks the missing cells that count as 0.
+    """
+
+    table: Table
     usable: Mask
+    zeroed: Mask
     outliers: int
-    warnings: list[Notice]
-    exclusions: dict[str, list[str]]
+
+    @property
+    def names(self) -> list[str]:
+        """Of the series."""
+        return list(self.table.frame.columns)
+
+    @property
+    def values(self) -> Floats:
+        """The cells (row, series)."""
+        return self.table.frame.to_numpy()
 
 
-def load_panel(spec: FactorsSpec, inputs: Inputs) -> Panel:
+def load_panel(spec: FactorModel, sample: Sample, inputs: Inputs) -> Panel:
+    """From the first usable row of the sample to the last."""
     with blame("dataset"):
         series = spec.series or every_column(inputs, spec.dataset or "", spec, spec.drop)
     require_distinct((one.result_name for one in series), "series")
-    with blame("series"):
-        frequency = spec.frequency or _frequency(inputs, series)
-    align = _on_calendar if frequency in REGULAR else _on_first_rows
-    frame, warnings = align(spec, inputs, series, frequency)
-    dates = pd.DatetimeIndex(frame.index)
-    frame.loc[excluded(dates, frequency, spec.sample)] = np.nan
-    frame = frame[between(dates, frequency, spec.sample.start, spec.sample.end)]
+    warnings: list[Notice] = []
 
-    frame, dropped = _informative(spec, frame)
-    values, dates = frame.to_numpy(copy=True), pd.DatetimeIndex(frame.index)
+    def coded(one: SeriesOptions, loaded: Loaded) -> Loaded:
+        code = _code(inputs, one) if spec.transform_codes and not one.transform else 1
+        if code == 1:
+            return loaded
+        read = selected(loaded.dates, loaded.frequency, sample)
+        values = loaded.take(np.arange(len(read)), read)
+        if (undefined := undefined_under(values, code) & read).any():
+            message = (
+                f"Transformation code {code} cannot take {loaded.name} on "
+                f"{name_dates(loaded.dates[undefined], loaded.frequency)}, so it counts as missing "
+                "there."
+            )
+            warnings.append(Notice("not_positive", message))
+        return replace(loaded, numbers=apply_code(values, code))
+
+    named = [(f"series.{at}" if spec.series else "dataset", one) for at, one in enumerate(series)]
+    table = side_by_side(inputs, named, spec.frequency, sample, coded)
+    frame, dropped = _informative(spec, table.frame)
+    values = frame.to_numpy(copy=True)
     extreme = outlying(values, spec.outliers) if spec.outliers else np.zeros(values.shape, bool)
     values[extreme] = np.nan
     if outliers := int(extreme.sum()):
         message = f"{outliers} outliers count as missing. The filled table lists their cells."
         warnings.append(Notice("outliers_removed", message))
-    usable, sparse = _usable_rows(spec, values, dates, frequency)
-    values[~usable] = np.nan
+    usable, sparse = _usable_rows(spec, values, table.dates, table.frequency)
+    zeroed = np.isnan(values) & usable[:, None] & (spec.missing == "zero")
+    values[~usable], values[zeroed] = np.nan, 0.0
     _check_size(spec, values, usable)
 
     span = slice(np.argmax(usable), len(usable) - np.argmax(usable[::-1]))
-    sources = [inputs.table(one.source) for one in series]
-    zone = sources[0].timezone if frequency == "event" else None
-    return Panel(
-        dates[span],
-        frequency,
-        zone,
-        list(frame.columns),
-        values[span],
-        usable[span],
-        outliers,
-        [*warnings, *dropped, *sparse],
-        {} if frequency in REGULAR else exclusion_record(dates, spec.sample, sources),
-    )
+    frame = pd.DataFrame(values, table.dates, frame.columns).iloc[span]
+    table = replace(table, frame=frame, warnings=(*table.warnings, *warnings, *dropped, *sparse))
+    return Panel(table, usable[span], zeroed[span], outliers)
 
 
-def _informative(spec: FactorsSpec, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Notice]]:
+def _informative(spec: FactorModel, frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Notice]]:
     """A useless column of a whole dataset is left out. One that was asked for is an error."""
     kept = (frame.count() >= spec.count + _FEWEST_SPARE_ROWS) & (frame.nunique() > 1)
     if kept.all():
@@ -96,85 +106,25 @@ def _informative(spec: FactorsSpec, frame: pd.DataFrame) -> tuple[pd.DataFrame, 
 
 
 def _usable_rows(
-    spec: FactorsSpec, values: Floats, dates: pd.DatetimeIndex, frequency: Frequency
+    spec: FactorModel, values: Floats, dates: pd.DatetimeIndex, frequency: Frequency
 ) -> tuple[Mask, list[Notice]]:
     counts = np.count_nonzero(~np.isnan(values), axis=1)
-    usable, warnings = counts >= (1 if spec.method == "dynamic" else spec.count), []
+    fewest = {
+        "drop": values.shape[1],
+        "zero": 1,
+        "fit": 1 if spec.method == "dynamic" else spec.count,
+    }
+    usable, warnings = counts >= fewest[spec.missing], []
     if (lost := (counts > 0) & ~usable).any():
         message = (
-            f"On {name_dates(dates[lost], frequency)}, fewer series have a value than there are "
-            "factors, so the factors are missing there."
+            f"On {name_dates(dates[lost], frequency)}, fewer than {fewest[spec.missing]} series "
+            "have a value, so the factors are missing there."
         )
         warnings.append(Notice("rows_dropped", message))
     if (thin := usable & (2 * counts < values.shape[1])).any():
         message = f"Over half of the series are missing on {name_dates(dates[thin], frequency)}."
         warnings.append(Notice("sparse_rows", message))
     return usable, warnings
-
-
-def _frequency(inputs: Inputs, series: list[SeriesOptions]) -> Frequency:
-    own = [inputs.frequency_of(one) for one in series if one.aggregate is None]
-    return own[0] if own else "monthly"
-
-
-def _field(spec: FactorsSpec, position: int) -> str:
-    return f"series.{position}" if spec.series else "dataset"
-
-
-def _on_first_rows(
-    spec: FactorsSpec, inputs: Inputs, series: list[SeriesOptions], frequency: Frequency
-) -> tuple[pd.DataFrame, list[Notice]]:
-    """Event and daily series go on the rows of the first one."""
-    if inputs.frequency_of(series[0]) != frequency:
-        raise InputError(
-            f"{series[0].series} is {inputs.frequency_of(series[0])}, not {frequency}. Leave "
-            "`frequency` out, or put a series of that frequency first.",
-            code="frequency_mismatch",
-            field="frequency",
-        )
-    with blame(_field(spec, 0)):
-        every = rows_of(inputs, series[0])
-    read = selected(every.dates, frequency, spec.sample)
-    rows = every.keep(read)
-    columns, warnings = {}, []
-    for position, one in enumerate(series):
-        with blame(_field(spec, position)):
-            columns[one.result_name] = values_on(inputs, one, rows)
-            own = rows_of(inputs, one, valued=True)
-        matched = rows.dates[~np.isnan(columns[one.result_name])].normalize()
-        dates = own.dates[selected(own.dates, "event", spec.sample)]
-        if own.dataset != rows.dataset and (lost := ~dates.normalize().isin(matched)).any():
-            message = (
-                f"The values of {one.result_name} on {name_dates(dates[lost], 'event')} meet no "
-                f"row of {series[0].series}, and are left out."
-            )
-            warnings.append(Notice("rows_dropped", message))
-    values = np.full((len(read), len(series)), np.nan)
-    values[read] = np.column_stack(list(columns.values()))
-    return pd.DataFrame(values, every.dates, list(columns)), warnings
-
-
-def _on_calendar(
-    spec: FactorsSpec, inputs: Inputs, series: list[SeriesOptions], frequency: Frequency
-) -> tuple[pd.DataFrame, list[Notice]]:
-    columns = {}
-    warnings: list[Notice] = []
-    for position, one in enumerate(series):
-        with blame(_field(spec, position)):
-            loaded = inputs.load(one, frequency)
-            code = _code(inputs, one) if spec.transform_codes and not one.transform else 1
-            dates, inside = loaded.dates, selected(loaded.dates, frequency, spec.sample)
-            values = loaded.take(np.arange(len(dates)), inside)
-        warnings += loaded.warnings(dates[inside])
-        if (undefined := undefined_under(values, code) & inside).any():
-            message = (
-                f"Transformation code {code} cannot take {one.result_name} on "
-                f"{name_dates(dates[undefined], frequency)}, so it counts as missing there."
-            )
-            warnings.append(Notice("not_positive", message))
-        columns[one.result_name] = pd.Series(apply_code(values, code), dates)
-    frame = pd.DataFrame(columns)
-    return frame.reindex(calendar(frame.index.min(), frame.index.max(), frequency)), warnings
 
 
 def _code(inputs: Inputs, series: SeriesOptions) -> int:
@@ -189,7 +139,7 @@ def _code(inputs: Inputs, series: SeriesOptions) -> int:
     return int(code)
 
 
-def _check_size(spec: FactorsSpec, values: Floats, usable: Mask) -> None:
+def _check_size(spec: FactorModel, values: Floats, usable: Mask) -> None:
     rows, columns = int(usable.sum()), values.shape[1]
     shortest = np.count_nonzero(~np.isnan(values), axis=0).min()
     exact = spec.method == "dynamic" or np.isnan(values[usable]).any()

@@ -58,7 +58,13 @@ class Inputs:
 
     def column(self, column: Column) -> Floats:
         """A value for each row of its dataset, before any filter."""
-        return np.asarray(column_values(self.table(column.source), column))
+        values = column_values(self.table(column.source), column)
+        if isinstance(column, SeriesOptions) and column.fallback:
+            other = column.model_copy(update={"series": f"{column.source}/{column.fallback}"})
+            values = values.where(
+                values.notna(), column_values(self.table(column.source), other).array
+            )
+        return np.asarray(values)
 
     def load(self, series: SeriesOptions, frequency: Frequency | None = None) -> Loaded:
         """The series at `frequency`, or at its own. Without aggregation, filtered rows are gone."""

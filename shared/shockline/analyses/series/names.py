@@ -1,6 +1,6 @@
 """The names under which series appear in results."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from shockline.analyses.series.inputs import Inputs
 from shockline.analyses.shock_tables import MISSING_FLAG, OVERLAP_FLAG
@@ -21,6 +21,17 @@ def require_distinct(
                 field=field,
             )
         seen.add(name)
+
+
+def position_of(name: str, names: Sequence[str], field: str) -> int:
+    """Which of a run's series the spec's `field` names."""
+    if name not in names:
+        raise InputError(
+            f"{name!r} is not one of the series: {', '.join(names[:30])}.",
+            code="unknown_column",
+            field=field,
+        )
+    return names.index(name)
 
 
 def every_column(
