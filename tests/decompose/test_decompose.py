@@ -7,6 +7,7 @@ import pytest
 from shockline.analyses.shock_tables import at_frequency, jk_layout
 from shockline.demo import demo_tables
 from shockline.errors import InputError
+from shockline.methods.events.decomposition import estimate
 from shockline.templates import templates
 from tests.support.material import data_file
 from tests.support.running import (
@@ -126,3 +127,28 @@ def test_a_stock_that_is_a_multiple_of_the_rate_is_refused():
 def test_a_quarter_that_lacks_a_month_is_missing():
     quarters = at_frequency(periodic_table({"x": [1, 2, 3, 4, 5]}, "2000-02"), "quarterly")
     np.testing.assert_array_equal(quarters.frame.x, [np.nan, 12])
+
+
+def test_the_quantile_runs_from_all_policy_to_all_information():
+    # Orthogonal surprises admit every angle from 0 to 90 degrees, and policy's share is its cos².
+    columns = {"r": 0.05 * np.tile([1, 1, -1, -1], 5), "s": np.tile([1, -1, 1, -1], 5)}
+    table = event_table(pd.date_range("1990", periods=20, freq="40D"), columns)
+    spec = {"kind": "decompose", "dataset": "d", "rates": ["r"], "stock": "s", "quantile": 1 / 3}
+    result = run_spec(spec, d=table)
+    shocks = result.tables["shocks"]
+    assert result.diagnostics["rotation_angle"] == pytest.approx(np.pi / 6)
+    assert shocks.mp @ shocks.mp / (shocks.rate @ shocks.rate) == pytest.approx(3 / 4)
+
+
+@pytest.mark.parametrize("correlation", [-0.6, 0.6])
+def test_the_rotation_is_that_quantile_of_those_that_a_search_admits(correlation):
+    a, b = np.random.default_rng(1).standard_normal((2, 200))
+    surprises = np.c_[0.05 * a, correlation * a + 0.8 * b]
+    lower, angles = np.linalg.cholesky(surprises.T @ surprises), np.linspace(-3, 3, 600_001)
+    policy, news = (
+        lower @ [np.cos(angles), -np.sin(angles)],
+        lower @ [np.sin(angles), np.cos(angles)],
+    )
+    admitted = angles[(policy[0] > 0) & (policy[1] < 0) & (news > 0).all(axis=0)]
+    found = estimate(surprises[:, :1], surprises[:, 1], 0, 0.2).angle[-1]
+    assert found == pytest.approx(np.quantile(admitted, 0.2), abs=1e-4)

@@ -166,3 +166,15 @@ def test_a_timed_row_of_an_untimed_announcements_day_is_not_swapped_for_an_older
     assert caught.value.code == "missing_time"
     lagged = control({"series": "other/x", "lag": 1}, events=events, other=other)
     np.testing.assert_array_equal(lagged, [NAN, 1])
+
+
+def test_meetings_after_the_last_published_round_wait_for_their_own():
+    events = announcements(["2000-05-16", "2000-06-01", "2000-06-28", "2000-07-03"], u=[0, 1, 0, 1])
+    found = terms(forecasts(unscheduled="events/u"), events=events, book=BOOK)
+    np.testing.assert_array_equal(found.columns["gF0"], [302, 302, NAN, NAN])
+
+
+def test_a_muddled_round_that_no_announcement_reads_is_harmless():
+    book = rounds(["1999-01-25", "1999-01-25", "2000-01-25", "2000-03-28"], [7, 7, 1, 1])
+    found = terms(forecasts(), events=announcements(["2000-04-03"]), book=book)
+    assert found.columns["gF0_revision"].tolist() == [100]

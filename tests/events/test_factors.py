@@ -9,7 +9,14 @@ from shockline.methods.instruments.components import principal_components
 from shockline.methods.instruments.stationarity import apply_code
 from tests.events.helpers import refusal, warned
 from tests.support.material import real_table
-from tests.support.running import event_table, periodic_table, plan_spec, run_spec, run_template
+from tests.support.running import (
+    check_acceptance,
+    event_table,
+    periodic_table,
+    plan_spec,
+    run_spec,
+    run_template,
+)
 
 
 def simulated(rows=200, series=12, count=2, noise=0.3, missing=0.0, persistence=0.0):
@@ -184,3 +191,21 @@ def test_the_flags_of_published_surprises_are_not_series():
     flagged = event_table(plain.dates, plain.frame.assign(**flags))
     found, expected = (run_spec(factors(), panel=one).dated.frame for one in (flagged, plain))
     pd.testing.assert_frame_equal(found, expected)
+
+
+def test_a_row_of_few_collinear_series_does_not_take_over_the_factors():
+    result = check_acceptance("fault_factors_filled")
+    filled = result.tables["filled"].set_index(["date", "series"])["value"]
+    assert filled["1999-09-09", "OIS_10Y"] == pytest.approx(-8, abs=2)
+
+
+@pytest.mark.parametrize("sparse", ["rows", "series"])
+def test_poorly_determined_cells_are_filled_better_than_by_their_means(sparse):
+    rng = np.random.default_rng(0)
+    maturity = np.linspace(0, 1, 8)
+    loadings = np.array([np.ones(8), maturity - 0.5, (maturity - 0.5) ** 2])
+    panel = rng.standard_normal((150, 3)) @ loadings + 0.05 * rng.standard_normal((150, 8))
+    gaps = np.zeros(panel.shape, dtype=bool)
+    gaps[np.s_[:20, 3:] if sparse == "rows" else np.s_[6:, 7]] = True
+    fit = principal_components(np.where(gaps, np.nan, panel), 3)
+    assert np.mean((fit.fitted - panel)[gaps] ** 2) < 0.6 * np.var(panel[gaps])

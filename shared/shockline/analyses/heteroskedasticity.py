@@ -46,7 +46,7 @@ def plan(spec: HeteroskedasticitySpec, inputs: Inputs) -> Plan:
         needed = selected(listed.dates, "event", spec.sample)
         listed = listed.keep(flag_on(inputs, spec.events, listed, needed))
     events, changes, warnings = _events(spec, inputs, listed, windows)
-    complete = ~np.isnan(changes).any(axis=1)
+    complete = ~np.isnan(changes.sum(axis=1))
     controls = _changes(spec, inputs, _controls(spec, inputs, listed, events, windows))
     controls = controls[~np.isnan(controls).any(axis=1)]
     weight = 1.0 if spec.control_days_before else complete.sum() / max(len(controls), 1)
@@ -102,7 +102,7 @@ def _events(
     ].duplicated()
     shared, rows = rows.dates[repeated], rows.keep(~repeated)
     changes = _changes(spec, inputs, rows)
-    lacking = np.isnan(changes).any(axis=1)
+    lacking = np.isnan(changes.sum(axis=1))
     begun, waiting = np.cumsum(~lacking) > 0, np.cumsum(~lacking[::-1])[::-1] == 0
     found = {
         "shared_window": (shared, "share a window with an earlier one, whose shock holds both"),
@@ -129,7 +129,7 @@ def _controls(
         rows = windows.keep(
             windows.dates.normalize().to_series().between(days.min(), days.max()).to_numpy()
         )
-    busy = listed.dates.append(inputs.table(listed.dataset).excluded_events)
+    busy = pd.DatetimeIndex(listed.dates.append(inputs.table(listed.dataset).excluded_events))
     dates = rows.dates.normalize() if windows.dates.is_normalized else rows.dates
     busy, keys = common_keys(busy, listed.timezone, dates, rows.timezone)
     return rows.keep(~keys.isin(busy) & ~excluded(rows.dates, "event", spec.sample))

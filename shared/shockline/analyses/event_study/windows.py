@@ -104,7 +104,7 @@ def load_windows(spec: EventStudySpec, inputs: Inputs) -> Windows:
         # The window of an event that an earlier run excluded is no control window.
         lost, own = common_keys(source.excluded_events, source.timezone, rows.dates, rows.timezone)
         kept &= happened.any(axis=1) | ~own.isin(lost)
-    listed = [_listed(inputs, event).dates for event in spec.events]
+    listed = np.unique(np.concatenate([_listed(inputs, event).dates for event in spec.events]))
     if spec.control_windows:
         quiet = kept & ~happened.any(axis=1)
         with blame("control_windows"):
@@ -122,7 +122,7 @@ def load_windows(spec: EventStudySpec, inputs: Inputs) -> Windows:
         np.repeat(np.arange(len(flags)), [len(event.surprises) for event in spec.events]),
         np.array(units),
         rows.dates[happened.any(axis=1) & ~kept],
-        exclusion_record(listed[0].append(listed[1:]).unique().sort_values(), spec.sample, sources),
+        exclusion_record(pd.DatetimeIndex(listed), spec.sample, sources),
     )
     _check_variation(windows)
     return replace(windows, warnings=(*warnings, *_distant_controls(windows)))

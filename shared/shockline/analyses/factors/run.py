@@ -206,9 +206,7 @@ def _joined(results: list[Result]) -> Result:
         ]:
             tables[name] = pd.concat(parts, ignore_index=True)
     diagnostics = results[0].diagnostics | {"joined": [one.diagnostics for one in results[1:]]}
-    sample = SampleUsed.of(
-        dated.dates, dated.frequency, max(r.sample.observations for r in results)
-    )
+    sample = SampleUsed.of(dated.dates, dated.frequency, len(dated.frame.dropna(how="all")))
     warnings = tuple(notice for one in results for notice in one.warnings)
     return Result(tables, sample, diagnostics, warnings, dated=dated)
 
@@ -223,7 +221,7 @@ def _warnings(panel: Panel, values: Floats, gaps: Mask, fit: FactorFit) -> list[
             f"{shrunk * np.ndim(fit.shrinkage)}."
         )
         warnings.append(Notice("filled_values", message))
-    if (rows := panel.zeroed.any(axis=1)).any():
+    if (rows := panel.zeroed.sum(axis=1) > 0).any():
         message = f"Missing values count as 0 on {name_dates(table.dates[rows], table.frequency)}."
         warnings.append(Notice("filled_values", message))
     reach = _WILD * np.nanmax(np.abs(values - fit.means))

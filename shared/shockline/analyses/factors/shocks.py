@@ -96,7 +96,8 @@ class ShockPlan:
 
     def scales(self, factors: Floats, loadings: Floats) -> tuple[Floats, list[Notice]]:
         """What to multiply each of the rotated `factors` (T, K) by."""
-        scales, warnings = np.ones(self.spec.count), []
+        scales = np.ones(self.spec.count)
+        warnings: list[Notice] = []
         if self.spec.scale_to:
             at = self.panel.names.index(self.spec.scale_to)
             deviation = np.nanstd(self.panel.values[:, at], ddof=1)
@@ -152,7 +153,8 @@ def _yardstick(
         return None
     if isinstance(named, str):
         values = panel.values[:, position_of(named, panel.names, field)]
-        values = values - np.nanmean(values) * spec.center
+        # On part of the sample, Altavilla and others regress the surprise as it is.
+        values = values - np.nanmean(values) * (spec.center and span[panel.usable].all())
     elif table.frequency in REGULAR:
         values = inputs.load(named, table.frequency).on(table.dates, span)[0]
     else:

@@ -58,13 +58,12 @@ class Inputs:
 
     def column(self, column: Column) -> Floats:
         """A value for each row of its dataset, before any filter."""
-        values = column_values(self.table(column.source), column)
+        table = self.table(column.source)
+        values = np.asarray(column_values(table, column))
         if isinstance(column, SeriesOptions) and column.fallback:
             other = column.model_copy(update={"series": f"{column.source}/{column.fallback}"})
-            values = values.where(
-                values.notna(), column_values(self.table(column.source), other).array
-            )
-        return np.asarray(values)
+            return np.where(np.isnan(values), column_values(table, other), values)
+        return values
 
     def load(self, series: SeriesOptions, frequency: Frequency | None = None) -> Loaded:
         """The series at `frequency`, or at its own. Without aggregation, filtered rows are gone."""
@@ -126,17 +125,18 @@ class Inputs:
                 flag = self._flag(column, dataset)
                 blanks[column.series] = np.isnan(flag) & valued
                 kept &= ((np.nan_to_num(flag) != 0) == wanted) | blanks[column.series]
-        faults = (
-            Fault(
+        table, message = self.table(dataset), "is missing on DATES. Fill it with 0 or 1."
+        return kept, tuple(
+            Fault.on(
+                table.dates,
+                blank & kept,
+                table.frequency,
                 "missing_flag",
-                f"The flag {path} is missing on DATES. Fill it with 0 or 1.",
-                self.table(dataset).dates.where(blank & kept),
-                self.table(dataset).frequency,
+                f"The flag {path} {message}",
             )
             for path, blank in blanks.items()
             if blank.any()
         )
-        return kept, tuple(faults)
 
     def _flag(self, column: Column, dataset: str) -> Floats:
         """The flag on each row of `dataset`. It is 0 on a date that another dataset lacks."""
@@ -163,8 +163,8 @@ def _on_periods(loaded: Loaded, path: str, source: Frequency) -> Loaded:
         rows = np.flatnonzero(~days.duplicated())
         periods = days[rows]
         message = f'{path} has several events on DATES. Give it an "aggregate", such as sum.'
-        crowded = days.where(days.duplicated(keep=False))
-        faults += (Fault("frequency_mismatch", message, crowded, "daily"),)
+        crowded = days.duplicated(keep=False)
+        faults += (Fault.on(days, crowded, "daily", "frequency_mismatch", message),)
     else:
         return loaded
     numbers, faults = np.append(loaded.numbers, np.nan)[rows], tuple(f.at(rows) for f in faults)

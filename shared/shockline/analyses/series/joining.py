@@ -42,7 +42,8 @@ def side_by_side(
     ends = [one.dates[end] for one in every for end in (0, -1)]
     dates = calendar(min(ends), max(ends), frequency)
     dates = dates[between(dates, frequency, sample.start, sample.end)]
-    read, columns, warnings = selected(dates, frequency, sample), {}, []
+    read, columns = selected(dates, frequency, sample), {}
+    warnings: list[Notice] = []
     for (field, _), loaded in zip(named, every, strict=True):
         with blame(field):
             values, notices = loaded.on(dates, read)
@@ -55,8 +56,6 @@ def _on_first_rows(
     inputs: Inputs, named: list[tuple[str, SeriesOptions]], frequency: Frequency, sample: Sample
 ) -> Table:
     field, first = named[0]
-    with blame(field):
-        every = rows_of(inputs, first)
     if inputs.frequency_of(first) != frequency:
         raise InputError(
             f"{first.series} is {inputs.frequency_of(first)}, not {frequency}. Leave `frequency` "
@@ -64,6 +63,8 @@ def _on_first_rows(
             code="frequency_mismatch",
             field="frequency",
         )
+    with blame(field):
+        every = rows_of(inputs, first)
     rows = every.keep(between(every.dates, frequency, sample.start, sample.end))
     read = selected(rows.dates, frequency, sample)
     values, warnings = np.full((len(read), len(named)), np.nan), []

@@ -1,7 +1,7 @@
 """A series as numbers on dates, whose faults count only where a run reads it."""
 
 from collections.abc import Sequence
-from dataclasses import InitVar, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -29,9 +29,16 @@ class Fault:
     causes: pd.DatetimeIndex
     frequency: Frequency
 
+    @classmethod
+    def on(
+        cls, dates: pd.DatetimeIndex, wrong: Mask, frequency: Frequency, code: str, message: str
+    ) -> "Fault":
+        """A fault of the rows that are `wrong` themselves."""
+        return cls(code, message, pd.DatetimeIndex(dates.where(wrong)), frequency)
+
     def at(self, positions: Ints) -> "Fault":
         """For the rows at `positions`, where -1 is a new row."""
-        return replace(self, causes=self.causes[positions].where(positions >= 0))
+        return replace(self, causes=pd.DatetimeIndex(self.causes[positions].where(positions >= 0)))
 
     def check(self, positions: Ints | Mask) -> None:
         """Refuse to read the rows at `positions` if any is at fault."""
@@ -56,7 +63,6 @@ class Loaded:
     positions: Ints = field(default_factory=lambda: np.zeros(0, np.intp))
     partial: pd.DatetimeIndex = field(default_factory=lambda: pd.DatetimeIndex([]))
     pauses: Pauses | None = None
-    values: InitVar[object]
 
     @property
     def known(self) -> Mask:
@@ -68,7 +74,7 @@ class Loaded:
         """The dates that are not missing."""
         return self.dates[self.known]
 
-    @property  # type: ignore[no-redef]
+    @property
     def values(self) -> "pd.Series[float]":
         """Every row, for a run that reads them all."""
         return pd.Series(self.take(np.arange(len(self.dates))), self.dates, name=self.name)
@@ -133,7 +139,7 @@ class Loaded:
         if transform in ("log", "log100", "log100_diff"):
             if (wrong := numbers <= 0).any():
                 message = f"{path} is not positive on DATES, so it has no logarithm."
-                faults += (Fault("not_positive", message, self.dates.where(wrong), self.frequency),)
+                faults += (Fault.on(self.dates, wrong, self.frequency, "not_positive", message),)
             numbers = np.log(np.where(wrong, 1.0, numbers)) * (1 if transform == "log" else 100)
         if transform in ("diff", "log100_diff"):
             rows = np.arange(len(numbers))

@@ -32,7 +32,7 @@ def one_sided_warnings(
         if not (summed and (series.where or series.unless)):
             continue
         pair = _kept_and_dropped(inputs, series, dates, frequency)
-        rows = ~np.isnan(pair).any(axis=1)
+        rows = ~np.isnan(pair.sum(axis=1))
         if rows.sum() < _FEWEST_PERIODS or not np.ptp(pair[rows], axis=0).all():
             continue
         fit = regress(pair[rows, 1], pair[rows, :1])

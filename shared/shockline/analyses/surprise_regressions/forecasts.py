@@ -88,6 +88,10 @@ def _match(
     latest = latest_known(known, meetings.dates, forecasts.max_age_days)
     claimed = latest if unscheduled is None else np.where(unscheduled, -1, latest)
     reused = pd.Index(claimed).duplicated() & (claimed >= 0)
+    if unscheduled is not None:
+        # A scheduled meeting had a round of its own. If the data ends before it, it is not out yet.
+        unpublished = np.cumsum(reused & (latest == len(known) - 1)) > 0
+        latest, reused = np.where(unpublished, -1, latest), reused & ~unpublished
     unscheduled = reused if unscheduled is None else unscheduled
     quarters = np.where(unscheduled, _quarters_of(meetings.dates), rounds.quarters[latest])
     if forecasts.minus:

@@ -52,10 +52,10 @@ def principal_components(
     Factors are orthogonal, with a mean square of 1, in order of the variance that they explain.
     The search stops when a sweep gains less than `tolerance` of the total sum of squares.
     """
-    fit = _least_squares(panel, count, center, tolerance, max_iterations, stage(progress, 0, 0.7))
+    fit = _least_squares(panel, count, center, tolerance, max_iterations, stage(progress, 0, 0.8))
     if _fills_are_determined(panel, fit):
         return fit
-    return _regularised(panel, count, center, tolerance, max_iterations, stage(progress, 0.7, 1))
+    return _regularised(panel, count, center, tolerance, max_iterations, stage(progress, 0.8, 1))
 
 
 def _least_squares(
