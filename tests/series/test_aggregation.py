@@ -85,5 +85,5 @@ def test_a_difference_never_spans_a_missing_month():
 )
 def test_what_cannot_be_done_is_refused(frequency, options, code):
     with pytest.raises(InputError) as caught:
-        load(periodic_table({"x": [1, 0, 2]}), frequency, **options)
+        load(periodic_table({"x": [1, 0, 2]}), frequency, **options).take(np.arange(3))
     assert caught.value.code == code
