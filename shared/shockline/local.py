@@ -18,6 +18,7 @@ from shockline.analyses.result import Plan
 from shockline.errors import InputError, ShocklineError
 from shockline.library.datasets import Dataset, Given, built_in, read_datasets, unknown_dataset
 from shockline.library.documents import Json, SpecLike, document, is_comparison
+from shockline.library.earlier import earlier_result
 from shockline.library.failures import warn
 from shockline.library.frames import indexed
 from shockline.library.memory import InMemory
@@ -52,7 +53,8 @@ def run(
     """Run a spec here, with no server.
 
     `data` maps dataset names to DataFrames, paths or earlier results, and `options` maps them to
-    read options such as `sheet`. `progress` is True, False, or a function of the finished share.
+    read options such as `sheet`. A match or a scenario finds the result that its `run` names in
+    `data` too. `progress` is True, False, or a function of the finished share.
     """
     given = document(spec)
     if is_comparison(given):
@@ -133,6 +135,7 @@ class _Job:
     spec: Spec
     datasets: dict[str, Dataset]
     plan: Plan
+    earlier: Run | None
 
     @classmethod
     def checked(cls, spec: Spec, available: Mapping[str, Dataset], data: Given) -> "_Job":
@@ -145,14 +148,15 @@ class _Job:
         if absent := sorted(spec.datasets() - available.keys()):
             raise unknown_dataset(absent[0], data)
         datasets = {name: available[name] for name in sorted(spec.datasets())}
-        plan = analyses.plan(spec, {name: one.table for name, one in datasets.items()})
+        earlier = earlier_result(spec, data)
+        plan = analyses.plan(spec, {name: one.table for name, one in datasets.items()}, earlier)
         if plan.cost.bytes > (memory := _physical_memory()):
             raise InputError(
                 f"This run would need about {plan.cost.bytes / 2**30:,.0f} GB of memory, and this "
                 f"machine has {memory / 2**30:,.0f}. Use fewer draws, variables, lags or horizons.",
                 code="run_too_large",
             )
-        return cls(spec, datasets, plan)
+        return cls(spec, datasets, plan, earlier.record if earlier else None)
 
     def execute(self, progress: Progress, comparison: str | None = None) -> Result:
         spec, datasets, started = self.spec, self.datasets, datetime.now(UTC)
@@ -163,6 +167,7 @@ class _Job:
             message = "The run ran out of memory. Use fewer draws."
             raise ShocklineError(message, code="out_of_memory") from None
         simulated = any(one.simulated for one in datasets.values())
+        simulated |= bool(self.earlier and self.earlier.simulated)
         record = Run(
             id=uuid.uuid4().hex,
             kind=spec.kind,
@@ -171,13 +176,14 @@ class _Job:
             spec=(self.plan.spec or spec).model_dump(mode="json"),
             seed=spec.seed,
             inputs={},
+            earlier_run=self.earlier.id if self.earlier else None,
             code_version=__version__,
             simulated=simulated,
             attempts=1,
             created_at=started,
             started_at=started,
             finished_at=datetime.now(UTC),
-            sample=RunSample.model_validate(outcome.sample),
+            sample=RunSample.model_validate(outcome.sample) if outcome.sample else None,
             diagnostics=outcome.diagnostics,
             warnings=[
                 *[_SIMULATED] * simulated,

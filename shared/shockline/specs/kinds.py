@@ -17,6 +17,8 @@ from shockline.specs.irf import IrfSpec
 from shockline.specs.panel import PanelSpec
 from shockline.specs.predictability import PredictabilitySpec
 from shockline.specs.purge import PurgeSpec
+from shockline.specs.scenario import ScenarioSpec
+from shockline.specs.structural import StructuralSpec
 from shockline.specs.surprises import SurprisesSpec
 
 
@@ -61,6 +63,9 @@ class Kind:
 
 _RESPONSES = RunFigure("irf", "Impulse responses", "irf", "shockline.plots.runs:responses_figure")
 _SHOCKS = RunFigure("shocks", "Shocks", "shocks", "shockline.plots.runs:shocks_figure")
+_EXOGENOUS = RunFigure(
+    "exogenous_irf", "Responses to exogenous regressors", "exogenous_irf", _RESPONSES.draw
+)
 _SCATTER = RunFigure(
     "scatter", "Rate against stock surprises", "shocks", "shockline.plots.runs:scatter_figure"
 )
@@ -79,8 +84,10 @@ _REGISTERED = (
             "coefficients": "The coefficients of the reduced form",
             "convergence": "R-hat and effective sample sizes",
             "imputed": "The missing values that were drawn",
+            "exogenous_irf": "Responses to exogenous regressors",
+            "lag_criteria": "Information criteria by number of lags",
         },
-        (_RESPONSES, _SHOCKS),
+        (_RESPONSES, _SHOCKS, _EXOGENOUS),
     ),
     Kind(
         PanelSpec,
@@ -156,6 +163,40 @@ _REGISTERED = (
             "noise": "The covariance of the noise in responses",
             "factors": "The latent factors with their bands",
         },
+    ),
+    Kind(
+        StructuralSpec,
+        "Structural models",
+        "shockline.analyses.structural.planning:plan",
+        {
+            "irf": "The model's impulse responses",
+            "fit": "The matched responses beside their targets",
+            "parameters": "The estimates, with standard errors and bounds",
+            "optima": "Where the searches ended",
+        },
+        (
+            RunFigure("fit", "Model and targets", "fit", "shockline.plots.structural:fit_figure"),
+            RunFigure("irf", "Impulse responses", "irf", "shockline.plots.structural:model_figure"),
+        ),
+    ),
+    Kind(
+        ScenarioSpec,
+        "Policy scenarios",
+        "shockline.analyses.structural.scenario:plan",
+        {
+            "irf": "Each variable's response in each scenario",
+            "implied_shocks": "The shocks that deliver the path",
+            "modesty": "Leeper and Zha's modesty statistic",
+        },
+        (
+            RunFigure("irf", "Responses", "irf", "shockline.plots.structural:scenario_figure"),
+            RunFigure(
+                "implied_shocks",
+                "Implied shocks",
+                "implied_shocks",
+                "shockline.plots.structural:implied_shocks_figure",
+            ),
+        ),
     ),
 )
 

@@ -38,6 +38,13 @@ class ScenarioSpec(ReadsRun):
         "of several named scenarios, to compare them.",
         examples=[["mp"], {"policy": ["mp"], "information": ["cbi"]}],
     )
+    tolerance: float = Field(
+        0.0,
+        ge=0,
+        le=1e30,
+        description="A miss of this size, in the path's units, counts as much as a shock of one "
+        "standard deviation. At 0 the path is met exactly, which can take explosive shocks.",
+    )
     horizon: int | None = Field(
         None, ge=0, le=600, description="The last horizon, at most that of `run`. Default: that."
     )

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy.linalg import ordqz
 
 from shockline.errors import EstimationError
-from shockline.methods.common import Floats, Mask
+from shockline.methods.common import Floats
 
 # Rows are variables or equations, and columns are points, so one call evaluates many points.
 Points = NDArray[Any]
@@ -101,12 +101,13 @@ def solve_linear(lead: Floats, current: Floats, lag: Floats, shock: Floats) -> S
             "variable, which cannot jump to offset it.",
             code="no_stable_solution",
         )
-    transition = np.linalg.solve(past.T, present.T).T
-    return Solution(transition, -np.linalg.solve(lead @ transition + current, shock))
+    transition = np.linalg.solve(past.T, present.T).T.astype(float)
+    impact = -np.linalg.solve(lead @ transition + current, shock).astype(float)
+    return Solution(transition, impact)
 
 
-def _is_stable(alpha: Any, beta: Any) -> Mask:
-    return np.asarray(np.abs(alpha) < _STABLE_BELOW * np.abs(beta))
+def _is_stable(alpha: Any, beta: Any) -> Any:
+    return np.abs(alpha) < _STABLE_BELOW * np.abs(beta)
 
 
 def _undetermined() -> Unsolvable:

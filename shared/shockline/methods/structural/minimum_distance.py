@@ -5,6 +5,7 @@ The parameters θ (P,) minimise r'r, where r(θ) = (model(θ) - target) / deviat
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -91,7 +92,7 @@ def _descend(at: Residuals, start: Floats) -> Optimum:
     found = least_squares(
         at,
         start,
-        lambda shares: _slopes(at, shares),
+        partial(_slopes, at),
         bounds=(0, 1),
         ftol=1e-10,
         max_nfev=_MOST_STEPS,
@@ -147,7 +148,7 @@ def sensitivity(residuals: Residuals, box: Box, estimate: Floats, fits: Mask) ->
 
     def slopes(function: Residuals, point: Floats) -> Floats:
         changes = [function(point + step) - function(point - step) for step in np.diag(sizes)]
-        return np.transpose(changes) / (2 * sizes)
+        return np.asarray(np.transpose(changes) / (2 * sizes))
 
     def at(point: Floats) -> Floats:
         return residuals(box.parameters(point))

@@ -11,26 +11,33 @@ from shockline.methods.common import Floats, Mask
 _MET_WITHIN = 1e-6
 
 
-def implied_shocks(responses: Floats, path: Floats) -> Floats:
+def implied_shocks(responses: Floats, path: Floats, tolerance: float = 0.0) -> Floats:
     """The e with the least sum of squares that puts a variable on `path` (K,), free where NaN.
 
     `responses` (D, S, H + 1) are that variable's. With the conditions written as R e = path, this
     is e = R'(RR')⁻¹ path (Doan, Litterman and Sims, 1984; Waggoner and Zha, 1999). It is computed
     from R' = QT, since RR' squares a condition number that is often large. A draw in which the
     shocks cannot move the variable gets values that are not finite.
+
+    With a `tolerance` τ, e minimises e'e + |R e - path|² / τ² instead: each condition gets a slack
+    of its own, as one more shock, and RR' becomes RR' + τ²I.
     """
     count, shocks, _ = responses.shape
     conditions = _delays(responses, len(path)).reshape(count, -1, len(path))
     # Staying at 0 before any shock can act is no condition.
     binding = ~np.isnan(path) & (conditions.any(axis=(0, 1)) | (path != 0))
-    basis, triangle = np.linalg.qr(conditions[:, :, binding])
+    conditions = conditions[:, :, binding]
+    if tolerance:
+        slack = np.tile(tolerance * np.eye(binding.sum()), (count, 1, 1))
+        conditions = np.concatenate([conditions, slack], axis=1)
+    basis, triangle = np.linalg.qr(conditions)
     weights = np.zeros((count, binding.sum()))
     with np.errstate(all="ignore"):
         for step, value in enumerate(path[binding]):
             reached = (triangle[:, :step, step] * weights[:, :step]).sum(axis=1)
             weights[:, step] = (value - reached) / triangle[:, step, step]
         found: Floats = basis @ weights[:, :, None]
-    return found.reshape(count, shocks, len(path))
+    return found[:, : shocks * len(path)].reshape(count, shocks, len(path))
 
 
 def effects(responses: Floats, shocks: Floats) -> Floats:
@@ -60,7 +67,8 @@ def modesty(responses: Floats, shocks: Floats) -> Floats:
     during = responses[..., : shocks.shape[2]]
     deviation = np.sqrt(np.square(during).sum(axis=1).cumsum(axis=2))
     effect = effects(during, shocks)
-    return np.divide(effect, deviation, out=np.zeros_like(effect), where=deviation > 0)
+    ratio: Floats = np.divide(effect, deviation, out=np.zeros_like(effect), where=deviation > 0)
+    return ratio
 
 
 def _delays(responses: Floats, periods: int) -> Floats:

@@ -70,7 +70,7 @@ def equations(
     # The rule answers the markup gap, which is minus the gap in marginal cost.
     rule = np.log(p.steady_rate) + p.inflation_response * pi - p.markup_response * cost_gap
 
-    sides = [
+    sides: list[tuple[Points | float, Points]] = [
         # Households
         (now.U, 1 / (now.C - h * last.C) - beta * h / (nxt.C - h * now.C)),
         (1, beta * discount * now.R),
@@ -110,7 +110,7 @@ def observables(c: Calibration, current: Points) -> Points:
     now = Variables(*np.exp(current))
     corporate_yield = 1 / now.Bc + c.corporate_coupon_decay
     government_yield = 1 / now.Bg + c.government_coupon_decay
-    return 100 * np.array(
+    reported = np.array(
         [
             4 * np.log(1 / now.B1 + c.one_year_coupon_decay),
             np.log(now.N),
@@ -119,6 +119,7 @@ def observables(c: Calibration, current: Points) -> Points:
             4 * (corporate_yield - government_yield),
         ]
     )
+    return 100 * reported
 
 
 def impulse_responses(p: Parameters, horizon: int) -> Floats:
