@@ -30,7 +30,9 @@ def spec_of(estimator, identification, **fields):
 
 
 def run_lp(columns, identification, options=None, **fields):
-    spec = spec_of({"type": "lp"} | (options or {}), identification, **fields)
+    spec = spec_of(
+        {"type": "lp", "bands": "newey_west"} | (options or {}), identification, **fields
+    )
     return run_spec(spec, d=periodic_table(columns))
 
 

@@ -48,9 +48,8 @@ def test_a_loose_prior_gives_local_projections(prior, identification):
     columns = simulated()
     fields = {"lags": 3, "exogenous": ["d/x"], "normalize": UNIT_RATE}
     fields["sample"] = {"exclude": ["1988-02", "1993"]}
-    loose = run_blp(
-        columns, identification, LOOSE | {"prior": prior, "bands": "sandwich"}, **fields
-    )
+    options = {"prior": prior, "bands": "sandwich", "impact_uncertainty": False}
+    loose = run_blp(columns, identification, LOOSE | options, **fields)
     classical = run_lp(columns, identification, {"impact_uncertainty": False}, **fields)
     assert_allclose(cube(loose), cube(classical), atol=1e-4)
     counts = np.array(classical.diagnostics["observations"])
@@ -131,10 +130,11 @@ def test_recovers_the_truth(identification, options):
     assert_allclose(cube(result), economy.responses(6)[: len(cube(result))], atol=0.1)
 
 
-def test_posterior_bands_carry_the_instruments_error_and_sandwich_bands_say_they_do_not():
+def test_posterior_bands_carry_the_instruments_error_and_the_papers_sandwich_says_it_does_not():
     columns = simulated(600, correlation=0.3)
+    as_in_the_paper = PRESAMPLE | {"impact_uncertainty": None}
     posterior, sandwich, again = (
-        run_blp(columns, PROXY, PRESAMPLE | {"bands": bands}, normalize=UNIT_RATE)
+        run_blp(columns, PROXY, as_in_the_paper | {"bands": bands}, normalize=UNIT_RATE)
         for bands in ("posterior", "sandwich", "posterior")
     )
     widths = [cube(one, "upper_90") - cube(one, "lower_90") for one in (posterior, sandwich)]

@@ -148,7 +148,7 @@ def test_shocks_are_joined_by_date():
     events = event_table(days[40:200], {"z": columns["z"][40:200]})
     identification = OBSERVED | {"shock": {"series": "e/z", "aggregate": "sum"}}
     result = run_spec(spec_of({"type": "lp"}, identification), d=periodic_table(columns), e=events)
-    expected = run_lp(with_holes(columns, "z", np.r_[:40, 200:240]), OBSERVED)
+    expected = run_lp(with_holes(columns, "z", np.r_[:40, 200:240]), OBSERVED, {"bands": "auto"})
     pd.testing.assert_frame_equal(result.tables["irf"], expected.tables["irf"])
 
 
@@ -224,7 +224,8 @@ def test_normalizing_rescales_responses_and_shocks_but_not_their_product():
     plain = run_lp(simulated(), OBSERVED)
     scaled = run_lp(simulated(), OBSERVED, normalize={"variable": "z", "size": 0.25})
     factor = 0.25 / plain.diagnostics["scale"]["size"]
-    assert_allclose(cube(scaled), factor * cube(plain))
+    sizes = np.array([*plain.diagnostics["scale"]["sizes"].values()])
+    assert_allclose(cube(scaled), 0.25 / sizes[:, None] * cube(plain))
     assert_allclose(scaled.tables["shocks"].estimate * factor, plain.tables["shocks"].estimate)
     for table in ("history", "fevd"):
         assert_allclose(scaled.tables[table].estimate, plain.tables[table].estimate)

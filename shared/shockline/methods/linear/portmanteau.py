@@ -16,6 +16,13 @@ from shockline.methods.common import Floats
 _MOST_LAGS = 24
 # The authors' threshold, in units of log n, for the square of a lag that stands out.
 _STANDS_OUT = 2.4
+_SIGNIFICANT = 0.05
+
+
+def is_serially_correlated(series: Floats) -> bool:
+    """Whether any column of `series` (T, ...) is, by a test of all of them at 5% (Bonferroni)."""
+    columns = series.reshape(len(series), -1).T
+    return min(map(serial_correlation_p_value, columns)) < _SIGNIFICANT / len(columns)
 
 
 def serial_correlation_p_value(series: Floats) -> float:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockline.methods.common import Floats, Ints, Mask
-from shockline.methods.linear.hac import bartlett_factor, column_products, long_run_variance
+from shockline.methods.linear.hac import bartlett_factor, long_run_variance
 from shockline.methods.projections.design import Controls, Outcomes, complete
 from shockline.methods.projections.priors import HorizonPrior, horizon_hyperprior
 from shockline.methods.projections.system import FirstBlock
@@ -22,7 +22,8 @@ from shockline.methods.var.minnesota import best_tightness
 class BayesianProjection:
     """One horizon. `residuals` (T, N), at the posterior mean, are 0 outside its `rows` (T,).
 
-    `weights` (T, N) are the first block of X (X'X)⁻¹, which only the sandwich needs.
+    `weights` (T, N) are the first block of X V: V is (X'X)⁻¹ for a `sandwich`, and otherwise the
+    posterior's covariance of the slopes.
     """
 
     posterior: NormalInverseWishart
@@ -30,20 +31,19 @@ class BayesianProjection:
     residuals: Floats
     rows: Mask
     bandwidth: int
-    weights: Floats | None
+    weights: Floats
+    sandwich: bool
 
     @property
     def slopes(self) -> Floats:
         """B_h (N, N)."""
         return self.posterior.mean[: self.residuals.shape[1]]
 
-    def sandwich_errors(self, impact: Floats) -> Floats:
-        """Errors (S, N) of B_h' b from (X'X)⁻¹ S (X'X)⁻¹, given `impact` (N, S)."""
-        assert self.weights is not None
-        weights = self.weights @ impact
+    def scores(self, impact: Floats) -> Floats:
+        """What each row (T, S, N) adds to the error of B_h' b, given the `impact` b (N, S)."""
         centred = self.residuals - self.residuals[self.rows].mean(axis=0)
-        factor = bartlett_factor(weights[:, :, None] * centred[:, None], self.bandwidth)
-        return np.sqrt(column_products(factor, factor))
+        scores: Floats = (self.weights @ impact)[:, :, None] * centred[:, None]
+        return scores
 
     def draw(self, impact: Floats, rng: np.random.Generator) -> Floats:
         """Responses (D, S, N) to draws of `impact` (D, N, S), from equation (B.9).
@@ -89,14 +89,17 @@ def bayesian_projections(
         rows = starts & complete(lead)
         alone = np.hstack([own.residuals(lead[:, [at]], rows) for at, own in enumerate(own_lags)])
         prior = next(priors)(long_run_variance(alone, rows, horizon + 1))
-        # A dummy for a late period is all zeros at a long horizon.
-        present = np.concatenate([np.ones(size * lags, bool), shared[rows].any(axis=0)])
+        # A dummy for a late period is constant at a long horizon, however it is coded.
+        present = np.ones(design.shape[1], bool)
+        present[size * lags + 1 :] = np.ptp(shared[rows, 1:], axis=0) > 0
         used = design[rows][:, present]
         regression = ConjugateRegression(lead[rows], used, prior)
         chosen = tightness or best_tightness(regression, horizon_hyperprior(horizon))
         posterior = regression.posterior(chosen)
         residuals = np.zeros(lead.shape)
         residuals[rows] = lead[rows] - used @ posterior.mean
-        weights = block.partialled(rows)[1] if block else None
+        weights = np.zeros(lead.shape)
+        weights[rows] = used @ (posterior.root @ posterior.root[:size].T)
+        weights = block.partialled(rows)[1] if block else weights
         bandwidth = int(bandwidths[horizon])
-        yield BayesianProjection(posterior, chosen, residuals, rows, bandwidth, weights)
+        yield BayesianProjection(posterior, chosen, residuals, rows, bandwidth, weights, sandwich)

@@ -2,9 +2,12 @@
 
 x is an observed shock, or a policy variable with the shock as its instrument. With the controls
 partialled out, θ_h is the outcome's slope on the shock over the policy variable's slope on it.
+With states, the shock's part in each is a regressor, and has its own such ratio. A multiplier
+(Ramey and Zubairy, 2018) sums both the outcome and the policy variable from t to t + h.
 """
 
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -15,9 +18,9 @@ from shockline.methods.projections.design import Controls, Outcomes, complete, s
 
 @dataclass(frozen=True)
 class SingleEquation:
-    """The responses of one shock at H + 1 `horizons`, and the `observations` (H + 1,) behind them.
+    """The responses to S shocks at H + 1 `horizons`, and the `observations` (H + 1,) behind them.
 
-    `r_squared` (H + 1,) is the share of x that the shock explains, given the controls.
+    `r_squared` (S, H + 1) is the share of x that each shock explains, given the other regressors.
     """
 
     horizons: list[Influence]
@@ -26,43 +29,51 @@ class SingleEquation:
 
     @property
     def robust_f(self) -> Floats:
-        """The first stage's Newey-West F (H + 1,), which is infinite for a perfect instrument."""
+        """The first stage's robust F (S, H + 1), which is infinite for a perfect instrument."""
         ratio = ratio_of(self.horizons)
         with np.errstate(divide="ignore"):
-            f: Floats = ratio.denominator[0, 0] ** 2 / ratio.denominator_variance[0, 0]
+            f: Floats = ratio.denominator[:, 0] ** 2 / ratio.denominator_variance[:, 0]
         return f
 
 
 def single_equation(
     outcomes: Outcomes,
-    shock: Floats,
-    policy: Floats | None,
+    shocks: Floats,
+    policy: Floats | Outcomes | None,
     controls: Floats,
     bandwidths: Ints,
     progress: Progress = silent,
 ) -> SingleEquation:
-    """Responses to a unit rise in `shock` (T,), or in the `policy` (T,) that it instruments.
+    """Responses to a unit rise in `shocks` (T, S), or in the `policy` that they instrument.
 
-    `controls` is (T, C) and `bandwidths` (H + 1,) are Newey-West lags. A row is used where every
-    outcome and regressor is known, and variances carry the factor n / (n - C - 1).
+    That is a series (T,), or for a multiplier its sums. `controls` is (T, C) and `bandwidths`
+    (H + 1,) are Newey-West lags. A row is used where every outcome and regressor is known, and
+    variances carry the factor n / (n - C - S).
     """
-    impulses = np.column_stack([shock if policy is None else policy, shock])
-    partial = Controls(controls, complete(controls) & complete(impulses))
-    spread = impulses[partial.rows, 1:].std(axis=0)
+    shocks, steps = shocks.reshape(len(shocks), -1), len(bandwidths)
+    partial = Controls(controls, complete(controls) & complete(shocks))
+    spread, size = shocks[partial.rows].std(axis=0), shocks.shape[1]
+    if isinstance(policy, Outcomes):
+        scales = policy.leads(steps)
+    else:
+        scales = repeat(shocks[:, :1] if policy is None else policy[:, None], steps)
     horizons, observations, shares = [], [], []
-    for step, lead in enumerate(outcomes.leads(len(bandwidths))):
-        progress(step / len(bandwidths))
-        rows = partial.rows & complete(lead)
+    for step, sides in enumerate(zip(outcomes.leads(steps), scales, strict=True)):
+        progress(step / steps)
+        series = np.hstack([*sides, shocks])
+        rows = partial.rows & complete(series)
         count = np.count_nonzero(rows)
-        left = partial.residuals(np.hstack([lead, impulses]), rows)
-        explained, surprise = left[:, :-1], left[:, -1:]
-        weights = slope_weights(surprise, spread)
+        left = partial.residuals(series, rows)
+        explained, surprises = left[:, :-size], left[:, -size:]
+        weights = slope_weights(surprises, spread)
         slopes = weights.T @ explained
-        errors = explained - surprise * slopes
-        shares.append(1 - (errors[:, -1] @ errors[:, -1]) / (left[:, -2] @ left[:, -2]))
-        scores = errors * (weights * np.sqrt(count / (count - partial.count - 1)))
+        errors = explained - surprises @ slopes
+        weights_inflated = weights * np.sqrt(count / (count - partial.count - size))
+        scores = weights_inflated[:, :, None] * errors[:, None]
         if policy is None:
-            slopes[:, -1], scores[:, -1] = 1.0, 0.0
-        horizons.append(Influence(slopes, scores[:, None], int(bandwidths[step])))
+            slopes[:, -1], scores[..., -1] = 1.0, 0.0
+        fitted = slopes[:, -1] ** 2 / (weights**2).sum(axis=0)
+        shares.append(fitted / (fitted + errors[:, -1] @ errors[:, -1]))
+        horizons.append(Influence(slopes, scores, int(bandwidths[step])))
         observations.append(count)
-    return SingleEquation(horizons, np.array(observations), np.array(shares))
+    return SingleEquation(horizons, np.array(observations), np.array(shares).T)

@@ -75,18 +75,25 @@ def system_observations(
 ) -> Ints:
     """The observations (H + 1,) of a system form. Horizons 0 and 1 are the one-step VAR's.
 
-    With `detrend` the data start at that VAR's first usable lags, and lose one more row.
+    With `detrend`, projections start at the `first_detrended_row`.
     """
     known = complete(as_lags(data.values, spec, data))
-    if detrend:
-        known[: data.usable.argmax()] = False
     starts = complete(blanked(data.exogenous, data)) & all_lags(known, spec.lags)
     if detrend:
-        starts[starts.argmax()] = False
+        starts[: first_detrended_row(spec, data)] = False
     barriers = ~data.included if estimator.exclude_spanning else None
     outcomes = Outcomes(blanked(data.values, data), barriers=barriers)
     counts = rows_by_lead(outcomes, starts, spec.horizon).sum(axis=1)
     return np.concatenate([[data.usable.sum()] * 2, counts[1:]])[: spec.horizon + 1]
+
+
+def first_detrended_row(spec: IrfSpec, data: ModelData) -> int:
+    """The first period that follows a shock, in projections of deviations from a VAR's path.
+
+    That path starts from the VAR's first usable lags, so these are all 0 by construction and say
+    nothing. Shocks count from the end of those lags, and of the projections' own.
+    """
+    return int(data.usable.argmax()) + max(spec.lags, data.lags) + 1
 
 
 def all_lags(known: Mask, lags: int) -> Mask:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from shockline.analyses.irf.bands import Bands
+from shockline.analyses.irf.estimators.blp.one_step import ShrunkFit, impact_scores, slope_scores
 from shockline.analyses.irf.estimators.blp.prior import (
     Samples,
     blp_samples,
@@ -27,10 +28,9 @@ from shockline.analyses.irf.results.report import (
 from shockline.analyses.irf.results.structural_var import StructuralVar
 from shockline.analyses.result import Cost, Draws, Plan, Result
 from shockline.analyses.series import Inputs
-from shockline.errors import InputError, Notice
+from shockline.errors import Notice
 from shockline.methods.common import Floats, Ints, Progress, stage
 from shockline.methods.projections.bayesian import BayesianProjection, bayesian_projections
-from shockline.methods.projections.design import complete
 from shockline.methods.projections.priors import HorizonPrior, random_walk_priors, var_priors
 from shockline.methods.var.least_squares import largest_root
 from shockline.methods.var.minnesota import BayesianFit, autoregression_variances
@@ -48,11 +48,6 @@ def plan(spec: IrfSpec, estimator: BlpEstimator, inputs: Inputs) -> Plan:
     samples = blp_samples(spec, estimator, inputs)
     data = samples.main
     identification = point_identification_of(spec, data, inputs)
-    if data.cumulated.any():
-        raise InputError(
-            "blp draws each horizon on its own, so it cannot `cumulate` them. Enter the level.",
-            field=f"variables.{data.cumulated.argmax()}.cumulate",
-        )
     observations = horizons.system_observations(spec, estimator, data, estimator.detrend)
     # The prior makes up for rows, except in the sandwich and in each variable's own projection.
     size, others = len(data.names), 1 + len(data.exogenous_names)
@@ -64,7 +59,10 @@ def plan(spec: IrfSpec, estimator: BlpEstimator, inputs: Inputs) -> Plan:
     horizons.check_horizons(observations, needed, cure)
     bandwidths = horizons.bandwidths(estimator, observations)
     run = _Run(spec, estimator, samples, identification, observations, bandwidths)
-    return Plan(run.execute, run.cost(), responses=data.response_axes(identification.shocks))
+    chosen = estimator.model_copy(update={"impact_uncertainty": estimator.impact_method})
+    spec = spec.model_copy(update={"estimator": chosen})
+    axes = data.response_axes(identification.shocks)
+    return Plan(run.execute, run.cost(), spec=spec, responses=axes)
 
 
 @dataclass(frozen=True)
@@ -83,12 +81,19 @@ class _Run:
         cells, each = size * len(self.identification.shocks), self.identification.cost_per_draw
         draws = self.estimator.draws * Bands.of(self.spec).wanted
         fitting = 3e-3 + 1e-9 * width**3 + 2e-10 * periods * width**2 + 2e-7 * periods * size
-        drawing = size * width * (2e-8 + 1e-10 * width) + each.seconds + 4e-8 * horizon * cells
+        drawing = (
+            size * width * (2e-8 + 1e-10 * width)
+            + each.seconds
+            + horizon * cells * (1e-7 + 1e-10 * periods)
+        )
         memory = 8.0 * (
             draws * (size * (width + size) + 6 * cells) + 12 * width * (width + periods)
         )
-        memory += min(8.0 * draws * cells * (horizon + 1), 200e6) + draws * each.bytes
-        return Cost((horizon + 2) * fitting + draws * drawing, memory + 200.0 * cells * periods)
+        memory += 2 * min(8.0 * draws * cells * (horizon + 1), 200e6) + draws * each.bytes
+        return Cost(
+            (horizon + 2) * fitting + draws * drawing,
+            memory + (200.0 + 8 * horizon) * cells * periods,
+        )
 
     def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
         spec, estimator, data = self.spec, self.estimator, self.samples.main
@@ -96,16 +101,13 @@ class _Run:
         scale = autoregression_variances(outcomes, design, len(data.exogenous_names))
         size = len(data.names)
         var = fit_var(data, scale, estimator.var_tightness)
-        mean = var.posterior.mean
-        residuals, proxies = outcomes - design @ mean, self.identification.proxies
-        # As in the paper, the shocks come from the residuals' own sample covariance.
-        forms = point_estimate(
-            mean, residuals - residuals.mean(axis=0), len(outcomes) - 1, data.lags, proxies
-        )
+        mean, fit = var.posterior.mean, ShrunkFit.of(data, var.posterior)
+        proxies = self.identification.proxies
+        forms = point_estimate(mean, fit.residuals, fit.degrees, data.lags, proxies)
         one_step = StructuralVar.of(self.identification, forms, rng)
         impact = self.identification.scaling.apply(one_step.identified.impact)[0]
         priors, diagnostics, warnings = self._priors(var, scale)
-        bands = self._bands(var, impact, rng, stage(progress, 0, 0.3))
+        bands = self._bands(var, fit, impact, rng, stage(progress, 0, 0.3))
 
         slopes, tightness = [np.eye(size), mean[:size]], [var.hyperparameters["tightness"]] * 2
         for projection in self._projections(mean, priors):
@@ -113,11 +115,12 @@ class _Run:
             tightness.append(projection.tightness)
             if bands:
                 bands.add(projection, rng)
-            progress(0.3 + 0.7 * len(slopes) / (spec.horizon + 1))
+            progress(0.3 + 0.6 * len(slopes) / (spec.horizon + 1))
 
         blocks = np.array(slopes[: spec.horizon + 1])
-        columns = {"estimate": np.moveaxis(impact.T @ blocks, 0, 2)}
-        columns |= bands.columns() if bands else {}
+        estimate = np.moveaxis(impact.T @ blocks, 0, 2)
+        columns = {"estimate": np.where(data.cumulated[:, None], estimate.cumsum(axis=2), estimate)}
+        columns |= bands.columns(rng, stage(progress, 0.9, 1)) if bands else {}
         diagnostics |= {
             "tightness": tightness[: spec.horizon + 1],
             "observations": self.observations,
@@ -128,7 +131,7 @@ class _Run:
         draws = None
         if bands and not estimator.counts_impact_error and spec.horizon > 1:
             warnings += self.identification.known_impact_warning()
-        if bands and len(bands.draws):
+        if bands and estimator.bands == "posterior":
             draws = Draws(bands.draws, self.identification.shocks, data.names, bands.sizes)
             warnings += bands.warnings
         findings = Findings(diagnostics, self.samples.warnings + warnings)
@@ -166,8 +169,7 @@ class _Run:
         values = detrended(spec, data, coefficients) if estimator.detrend else data.values
         outcomes, design = horizons.system_sides(spec, estimator, data, values)
         if estimator.detrend:
-            # The first row's regressors are on the path by construction.
-            design[complete(design).argmax()] = np.nan
+            design[: horizons.first_detrended_row(spec, data) - spec.lags] = np.nan
         return bayesian_projections(
             outcomes,
             design,
@@ -181,6 +183,7 @@ class _Run:
     def _bands(
         self,
         var: BayesianFit,
+        fit: ShrunkFit,
         impact: Floats,
         rng: np.random.Generator,
         progress: Progress,
@@ -197,7 +200,10 @@ class _Run:
         draws = VarDraws(*sampled, self.samples.main.lags)
         forms = ReducedForms(draws)
         model = StructuralVar.of(self.identification, forms, rng, stage(progress, 0.7, 1))
-        bands = BlpBands(impact, model, self.estimator)
+        analytic = self.estimator.impact_method == "analytic"
+        scores = impact_scores(self.identification, fit) if analytic else None
+        bands = BlpBands(impact, model, self.estimator, scores)
         if self.spec.horizon:
-            bands.add_one_step(draws.coefficients[:, :size])
+            scores = slope_scores(model.data, fit, impact)
+            bands.add_one_step(draws.coefficients[:, :size], fit.coefficients[:size], scores)
         return bands

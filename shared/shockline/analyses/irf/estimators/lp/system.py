@@ -8,11 +8,14 @@ derives the influence functions, which count the error in both B_h and b.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from shockline.analyses.irf.bands import Bands
+from shockline.analyses.irf.estimators.lp.bandwidth import QUICK_CHECK, resolved
 from shockline.analyses.irf.identify.base import PointIdentification
 from shockline.analyses.irf.identify.registry import (
     point_identification_of,
@@ -26,8 +29,10 @@ from shockline.analyses.irf.results.report import (
 from shockline.analyses.irf.results.structural_var import StructuralVar
 from shockline.analyses.result import Cost, Plan, Result
 from shockline.analyses.series import Inputs
+from shockline.errors import InputError
 from shockline.methods.common import Floats, Ints, Progress
 from shockline.methods.influence import Influence
+from shockline.methods.linear.portmanteau import is_serially_correlated
 from shockline.methods.projections.system import system_projections
 from shockline.methods.var.asymptotic import Linearized
 from shockline.methods.var.least_squares import LeastSquares, fit_least_squares
@@ -45,31 +50,59 @@ _PER_SCORE = 3e-8  # Newey-West sums: T S N.
 _PER_DESIGN_CELL, _PER_SCORE_CELL, _PER_TABLE_ROW = 48.0, 80.0, 200.0
 
 
-def plan(spec: IrfSpec, estimator: LpEstimator, inputs: Inputs) -> Plan:
-    """Check that every horizon has enough observations."""
-    spec = horizons.with_augmented_lags(spec, estimator)
+def plan(asked: IrfSpec, estimator: LpEstimator, inputs: Inputs) -> Plan:
+    """Check that every horizon has enough observations, and choose the bands."""
+    if estimator.newey_west_for:
+        raise InputError(
+            "The variables of a system share their shocks, and so their kind of bands.",
+            field="estimator.newey_west_for",
+        )
+    spec = horizons.with_augmented_lags(asked, estimator)
     data = model_data(spec, inputs)
     identification = point_identification_of(spec, data, inputs)
     observations = horizons.system_observations(spec, estimator, data)
     horizons.check_horizons(observations, data.width)
-    bandwidths = horizons.bandwidths(estimator, observations)
-    run = _Run(estimator, identification, Bands.of(spec), observations, bandwidths)
-    return Plan(run.execute, run.cost(), responses=data.response_axes(identification.shocks))
+    horizons.bandwidths(estimator, observations)  # Refuses one as long as the sample.
+    run = _Run(estimator, identification, Bands.of(spec), observations)
+    if _PER_QR_TERM * len(data.dates) * data.width**2 < QUICK_CHECK:
+        with suppress(np.linalg.LinAlgError):  # The run reports a singular model.
+            asked = asked.model_copy(update={"estimator": run.estimator})
+    axes = data.response_axes(identification.shocks)
+    return Plan(run.execute, run.cost(), spec=asked, responses=axes)
 
 
 @dataclass(frozen=True)
 class _Run:
-    """`observations` and the Newey-West `bandwidths` are (H + 1,)."""
+    """`observations` are (H + 1,)."""
 
-    estimator: LpEstimator
+    asked: LpEstimator
     identification: PointIdentification
     bands: Bands
     observations: Ints
-    bandwidths: Ints
+
+    @cached_property
+    def fit(self) -> LeastSquares:
+        data = self.identification.data
+        return fit_least_squares(*data.regression(), data.lags)
+
+    @cached_property
+    def estimator(self) -> LpEstimator:
+        return resolved(self.asked, lambda: {"the system": self._shocks_are_correlated()})
+
+    @property
+    def bandwidths(self) -> Ints:
+        return horizons.bandwidths(self.estimator, self.observations)
+
+    def _shocks_are_correlated(self) -> bool:
+        """The shocks are multiples of b' Σ⁻¹ u(t), for the VAR's residuals u."""
+        fit, usable = self.fit, self.identification.data.usable
+        impact = self.identification.linearized(fit, robust=False).value
+        shocks = np.full((len(usable), impact.shape[1]), np.nan)
+        shocks[usable] = fit.residuals @ np.linalg.solve(fit.covariance, impact)
+        return is_serially_correlated(shocks)
 
     def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
-        identification, data = self.identification, self.identification.data
-        fit = fit_least_squares(*data.regression(), data.lags)
+        identification, data, fit = self.identification, self.identification.data, self.fit
         forms = point_estimate(
             fit.coefficients, fit.residuals, fit.degrees, fit.lags, identification.proxies
         )
@@ -99,7 +132,7 @@ class _Run:
         usable = self.identification.data.usable
         influence = np.zeros((len(usable), *impact.value.shape))
         if self.estimator.impact_uncertainty:
-            influence[usable] = impact.influence * self.bands.correction(fit.inflation)
+            influence[usable] = impact.influence * np.sqrt(fit.inflation)
         return Linearized(impact.value, influence)
 
     def _findings(self) -> Findings:
@@ -108,7 +141,8 @@ class _Run:
         if self.bands.wanted and not counted:
             warnings = self.identification.known_impact_warning() + warnings
         diagnostics = {"observations": self.observations, "bandwidth": self.bandwidths}
-        return Findings(diagnostics | {"impact_uncertainty": counted}, warnings)
+        chosen = {"bands": self.estimator.bands, "impact_uncertainty": counted}
+        return Findings(diagnostics | chosen, warnings)
 
     def cost(self) -> Cost:
         data, horizon = self.identification.data, self.identification.spec.horizon
