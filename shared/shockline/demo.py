@@ -1,5 +1,7 @@
 """A simulated economy for trying the service. None of these numbers is real."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -29,7 +31,7 @@ _LEVELS = np.array([4.0, 700.0, 460.0, 460.0, 1.0])
 
 
 def demo_tables() -> dict[str, Table]:
-    """Announcements, the monthly economy that they move, minute prices, and daily yields."""
+    """Announcements, the monthly economy that they move, minute prices, daily yields, firms."""
     rng = np.random.default_rng(_SEED)
     meetings = _MONTHS[_MONTHS.month.isin(_MEETING_MONTHS)] + pd.Timedelta(days=17, hours=14)
     meetings = pd.DatetimeIndex([pd.offsets.BDay().rollforward(when) for when in meetings])
@@ -40,6 +42,7 @@ def demo_tables() -> dict[str, Table]:
         "demo_macro": _macro(rng, meetings, mp, cbi),
         "demo_prices": _minute_prices(rng, events.frame.tail(16)),
         "demo_days": _release_days(rng),
+        "demo_firms": _firms(rng, events.frame["rate_3m"]),
     }
 
 
@@ -94,6 +97,28 @@ def _release_days(rng: np.random.Generator) -> Table:
         noise = 0.015 * rng.standard_normal(len(days))
         columns[name] = loading * (0.04 * headline + 0.05 * latent) + noise
     return _table(pd.DataFrame(columns, days), "daily")
+
+
+def _firms(rng: np.random.Generator, surprises: "pd.Series[float]") -> Table:
+    """Forty firms that enter and leave, and whose sales fall more with rates if they owe more."""
+    shock = surprises.resample("QS").sum()
+    shape = len(shock), 40
+    leverage = rng.uniform(0.1, 0.6, shape[1]) + 0.03 * rng.standard_normal(shape)
+    sales = 0.3 * rng.standard_normal((len(shock), 1)) + rng.standard_normal(shape)
+    for quarter in range(1, len(shock)):
+        exposure = 4 + 20 * (leverage[quarter - 1] - 0.35)
+        sales[quarter] += 0.85 * sales[quarter - 1] - exposure * shock.iloc[quarter]
+    sales = rng.lognormal(5, 1, shape[1]) * np.exp(sales / 100)
+    entry, leaving = rng.integers(-40, 40, shape[1]), rng.integers(80, 160, shape[1])
+    quarters = np.arange(len(shock))[:, None]
+    date, firm = np.nonzero((quarters >= entry) & (quarters < leaving))
+    columns = {
+        "firm": pd.array([f"F{number + 1:02}" for number in range(shape[1])], "str")[firm],
+        "sales": sales[date, firm],
+        "leverage": leverage[date, firm],
+    }
+    table = _table(pd.DataFrame(columns, shock.index[date]), "quarterly")
+    return replace(table, metadata={"unit_column": "firm"})
 
 
 def _table(frame: pd.DataFrame, frequency: Frequency, timezone: str | None = None) -> Table:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from shockline.analyses.irf.checks import pandemic_warning
+from shockline.analyses.irf.estimators.lp.options import differenced_twice
+from shockline.analyses.irf.model.checks import pandemic_warning
 from shockline.analyses.panel.data import PanelData
 from shockline.analyses.panel.equations import Equation, Equations
 from shockline.errors import Notice
@@ -71,16 +72,7 @@ def data_warnings(
                 "The projections that would read those values are left out."
             )
             warnings.append(Notice("instrument_gaps" if is_shock else "missing_periods", message))
-    if spec.response == "long_difference":
-        warnings += [
-            Notice(
-                "differenced_twice",
-                f"{one.result_name} is already a difference, so its long difference is not the "
-                'response of the level. For that, use "response": "cumulative".',
-            )
-            for one in spec.variables
-            if one.transform in ("diff", "log100_diff")
-        ]
+    warnings += differenced_twice(spec.variables, spec.response)
     if not spec.time_effects:
         warnings += pandemic_warning(data.dates[read], data.frequency, np.empty((read.sum(), 0)))
     return warnings

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.irf.data import _load, _on_dates
-from shockline.analyses.irf.span import trading_days
-from shockline.analyses.series import Inputs, Loaded, blame, excluded
+from shockline.analyses.series import Inputs, Loaded, blame, excluded, trading_days
 from shockline.analyses.series.flags import column_values
 from shockline.errors import InputError, Notice, TooLargeError
 from shockline.methods.common import Floats, Ints, Mask
@@ -43,6 +41,7 @@ class Variable:
 
 
 def unit_column(table: Table) -> str | None:
+    """The column of units, if the table is a panel."""
     return table.metadata.get("unit_column")
 
 
@@ -56,11 +55,11 @@ class PanelData:
         self._inputs = inputs
         self.warnings: list[Notice] = []
         with blame("variables.0"):
-            self.frequency = inputs.table(spec.variables[0].source).frequency
+            self.frequency = inputs.table(spec.variables[0].source, panel=True).frequency
         for at, series in enumerate(spec.variables):
             with blame(f"variables.{at}"):
                 self._check_panel(series)
-        tables = {name: inputs.table(name) for name in sorted(spec.datasets())}
+        tables = {name: inputs.table(name, panel=True) for name in sorted(spec.datasets())}
         panels = {name: table for name, table in tables.items() if unit_column(table)}
         own = [panels[name] for name in dict.fromkeys(one.source for one in spec.variables)]
         names = {
@@ -91,7 +90,7 @@ class PanelData:
         }
 
     def _check_panel(self, series: SeriesOptions) -> None:
-        table = self._inputs.table(series.source)
+        table = self._inputs.table(series.source, panel=True)
         if not unit_column(table):
             raise InputError(
                 f"Dataset {series.source!r} is not a panel. Upload the long file with "
@@ -115,7 +114,7 @@ class PanelData:
         """It starts early enough for the first rows to have the lags of common series."""
         seen = pd.DatetimeIndex(np.unique(np.concatenate([one.dates.unique() for one in panels])))
         if self.frequency == "daily":
-            return trading_days([Loaded("", pd.Series(0.0, seen), "daily", seen[:0])])
+            return trading_days([Loaded("", "daily", seen, np.zeros(len(seen)))])
         first = seen[0].to_period(PERIOD_CODES[self.frequency]) - lags
         return calendar(first.start_time, seen[-1], self.frequency)
 
@@ -136,7 +135,7 @@ class PanelData:
     def load(self, series: SeriesOptions, field: str) -> Variable:
         """The series inside the sample, NaN elsewhere."""
         with blame(field):
-            common = not unit_column(self._inputs.table(series.source))
+            common = not unit_column(self._inputs.table(series.source, panel=True))
             values = self._common(series) if common else self._own(series)
         return self.only(Variable(series.result_name, field, values, common), self.inside)
 
@@ -157,7 +156,7 @@ class PanelData:
         return shown if len(at) <= 3 else f"{shown} and {len(at) - 3:,} more"
 
     def _common(self, series: SeriesOptions) -> Floats:
-        values, notices = _on_dates(_load(series, self._inputs, self.frequency, ""), self.dates)
+        values, notices = self._inputs.load(series, self.frequency).on(self.dates, self.past)
         self.warnings += notices
         return values
 
@@ -185,20 +184,20 @@ class PanelData:
         positions = self._positions[column.source]
         placed = positions >= 0
         if not placed.any():
-            table = self._inputs.table(column.source)
+            table = self._inputs.table(column.source, panel=True)
             raise InputError(
                 f"Dataset {column.source!r} has none of the outcomes' units: it has "
                 f"{table.frame[unit_column(table)].iloc[0]!r}, and they have {self.units[0]!r}.",
                 code="empty_series",
             )
         values = np.full(len(self.rows.unit), np.nan)
-        found = column_values(self._inputs.table(column.source), column).to_numpy()
+        found = column_values(self._inputs.table(column.source, panel=True), column).to_numpy()
         values[positions[placed]] = found[placed]
         return values
 
     def _flag(self, column: Column, needed: Mask) -> Mask:
         """Whether the flag is set on each row (R,). A row that its dataset lacks is not set."""
-        table = self._inputs.table(column.source)
+        table = self._inputs.table(column.source, panel=True)
         if table.frequency != self.frequency:
             raise InputError(
                 f"The flag {column.series} is {table.frequency}, unlike the panel.",

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from shockline.analyses.irf.checks import check_independent, check_varies
+from shockline.analyses.irf.model.checks import check_independent, check_varies
 from shockline.analyses.panel.data import PanelData, Variable
 from shockline.errors import InputError
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.methods.panel.effects import PanelRows
 from shockline.methods.panel.projections import unit_leads
-from shockline.methods.projections.design import Controls, Outcomes, shifted
+from shockline.methods.projections.design import Controls, Outcomes, complete, shifted
 from shockline.specs.common import SeriesOptions
 from shockline.specs.panel import CharacteristicOptions, PanelSpec
 
@@ -122,12 +122,12 @@ class Equation:
         """
         return 2 + self.own_lags + sum(control.common for control in self.controls)
 
-    def surprises(self) -> Floats:
-        """What the common controls leave of a common shock (T,), NaN where it is not used."""
-        used = self.counts.used[0]
-        columns = np.column_stack([np.ones(len(used)), *self._common_controls().values()])
-        left = Controls(columns, used).residuals(self.shocks[0].variable.values[:, None], used)
-        return np.where(used, left[:, 0], np.nan)
+    def surprises(self, periods: Mask) -> Floats:
+        """What the common controls leave of a common shock (T,), NaN outside `periods` (T,)."""
+        shock = self.shocks[0].variable.values[:, None]
+        columns = np.column_stack([np.ones(len(shock)), *self._common_controls().values()])
+        used = periods & complete(columns) & complete(shock)
+        return np.where(used, Controls(columns, used).residuals(shock, used)[:, 0], np.nan)
 
     def _common_controls(self) -> dict[int, Floats]:
         return {

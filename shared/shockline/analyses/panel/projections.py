@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from shockline.analyses.irf.tables import band_names, response_table
+from shockline.analyses.irf.bands import band_names
+from shockline.analyses.irf.results.tidy import response_table
 from shockline.analyses.panel import cautions
 from shockline.analyses.panel.data import PanelData
 from shockline.analyses.panel.equations import Equation, Equations, stacked
@@ -15,31 +16,27 @@ from shockline.analyses.result import Cost, Plan, Result, SampleUsed
 from shockline.analyses.series import Inputs, selected
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Ints, Mask, Progress, stage
-from shockline.methods.linear.portmanteau import serial_correlation_p_value
+from shockline.methods.linear.portmanteau import is_serially_correlated
 from shockline.methods.panel.effects import Within
 from shockline.methods.panel.projections import panel_projections
 from shockline.specs.panel import PanelSpec
 
-_SIGNIFICANT = 0.05
-
 
 def plan(spec: PanelSpec, inputs: Inputs) -> Plan:
     """Check panel projections against their data, and choose their bands."""
-    _check_names(spec)
+    _check_options(spec)
     data = PanelData(spec, inputs)
     wanted = data.included & selected(data.dates, data.frequency, spec.shock_sample)
     shared = Equations(spec, data, wanted)
     equations = [shared.of(one, f"variables.{at}") for at, one in enumerate(spec.variables)]
     if spec.bands == "auto":
-        white = shared.shock.common and all(
-            serial_correlation_p_value(one.surprises()) >= _SIGNIFICANT for one in equations
-        )
+        white = shared.shock.common and not is_serially_correlated(equations[0].surprises(wanted))
         spec = spec.model_copy(update={"bands": "clustered" if white else "driscoll_kraay"})
     run = _Run(spec, data, shared, equations, wanted, _bandwidths(spec, equations))
     return Plan(run.execute, _cost(spec, data, equations), publishable=False, spec=spec)
 
 
-def _check_names(spec: PanelSpec) -> None:
+def _check_options(spec: PanelSpec) -> None:
     for group in ("variables", "interactions"):
         names = [series.result_name for series in getattr(spec, group)]
         if repeated := [at for at, name in enumerate(names) if name in names[:at]]:
@@ -49,6 +46,12 @@ def _check_names(spec: PanelSpec) -> None:
                 code="duplicate_name",
                 field=f"{group}.{repeated[0]}",
             )
+    summed = [at for at, series in enumerate(spec.variables) if series.cumulate]
+    if summed and spec.response != "level":
+        raise InputError(
+            '`cumulate` sums the responses of "response": "level". Use one of the two.',
+            field=f"variables.{summed[0]}.cumulate",
+        )
     impulse = (spec.policy or spec.shock).result_name
     if spec.normalize and spec.normalize.variable != impulse:
         raise InputError(
@@ -99,7 +102,7 @@ class _Run:
         names, parts, sizes, warnings = [one.outcome.name for one in equations], [], [], []
         for at, equation in enumerate(equations):
             share = stage(progress, at / len(equations), (at + 1) / len(equations))
-            columns, size, notices = self._estimate(equation, share)
+            columns, size, notices = self._estimate(equation, spec.variables[at].cumulate, share)
             parts.append(columns)
             sizes.append(size)
             warnings += notices
@@ -131,7 +134,7 @@ class _Run:
         return Result(tables, sample, diagnostics, tuple(warnings))
 
     def _estimate(
-        self, equation: Equation, progress: Progress
+        self, equation: Equation, cumulate: bool, progress: Progress
     ) -> tuple[dict[str, NDArray[Any]], float, list[Notice]]:
         """One outcome's columns (S, H + 1), the size of its shock, and its warnings."""
         spec, rows, counts = self.spec, self.data.rows, equation.counts
@@ -139,6 +142,7 @@ class _Run:
         policies = stacked(equation.policies, rows) if spec.policy else None
         shocks, outcome = stacked(equation.shocks, rows), equation.left_side()
         fit = panel_projections(outcome, shocks, policies, within, self.bandwidths, progress)
+        fit = fit.cumulated() if cumulate else fit
         size = spec.normalize.size if spec.normalize else self._usual_size(equation, fit.deviation)
         degrees = counts.periods - equation.common_width
         inflation = counts.periods / degrees
@@ -165,7 +169,7 @@ class _Run:
         if not self.shared.shock.common:
             return deviation
         degrees = equation.counts.periods[0] - equation.common_width + equation.own_lags + 1
-        return float(np.sqrt(np.nansum(equation.surprises() ** 2) / degrees))
+        return float(np.sqrt(np.nansum(equation.surprises(equation.counts.used[0]) ** 2) / degrees))
 
     def _periods_read(self) -> Mask:
         """The included periods (T,) from the first lag to the last outcome."""

@@ -7,7 +7,7 @@ time, and with Newey-West lags it is Driscoll and Kraay's (1998).
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,7 +22,7 @@ _COLLINEAR = 1e-7
 
 @dataclass(frozen=True)
 class PanelProjections:
-    """`slopes` and `std_errors` (S, H + 1), with no small-sample factor.
+    """`slopes` (S, H + 1), whose errors take Newey-West `bandwidths` (H + 1,).
 
     `influence` (T, S, H + 1) is what each period adds to the slopes' errors. `robust_f` (S, H + 1)
     tests each impulse's own instrument in its first stage, and is infinite without instruments.
@@ -30,10 +30,20 @@ class PanelProjections:
     """
 
     slopes: Floats
-    std_errors: Floats
     influence: Floats
+    bandwidths: Ints
     robust_f: Floats
     deviation: float
+
+    @property
+    def std_errors(self) -> Floats:
+        """(S, H + 1), with no small-sample factor."""
+        pairs = zip(np.moveaxis(self.influence, 2, 0), self.bandwidths, strict=True)
+        return np.sqrt(np.column_stack([_variance(*pair) for pair in pairs]))
+
+    def cumulated(self) -> "PanelProjections":
+        """The running sums of the responses."""
+        return replace(self, slopes=self.slopes.cumsum(1), influence=self.influence.cumsum(2))
 
 
 def unit_leads(
@@ -56,7 +66,7 @@ def panel_projections(
     panel, count = within.panel, len(shocks)
     series = np.vstack([shocks[:1], shocks, *([] if policies is None else [policies])])
     spread = shocks[:, within.rows].std(axis=1)
-    slopes, errors, robust_f = np.full((3, count, len(bandwidths)), np.inf)
+    slopes, robust_f = np.full((2, count, len(bandwidths)), np.inf)
     influence, deviation = np.empty((panel.periods, *slopes.shape)), np.nan
     for step, (lead, rows) in enumerate(unit_leads(panel, outcome, within.rows, len(bandwidths))):
         progress(step / len(bandwidths))
@@ -74,10 +84,9 @@ def panel_projections(
         slopes[:, step] = inverse @ moments[:, 0]
         residuals = left[0] - slopes[:, step] @ impulses
         influence[..., step] = (inverse @ panel.by_period(instruments * residuals)).T
-        errors[:, step] = np.sqrt(_variance(influence[..., step], bandwidths[step]))
         if policies is not None:
             robust_f[:, step] = _robust_f(panel, instruments, impulses, bandwidths[step])
-    return PanelProjections(slopes, errors, influence, robust_f, deviation)
+    return PanelProjections(slopes, influence, bandwidths, robust_f, deviation)
 
 
 def _robust_f(panel: PanelRows, instruments: Floats, policies: Floats, bandwidth: int) -> Floats:
