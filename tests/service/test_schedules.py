@@ -1,6 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from threading import Barrier
+from unittest import mock
 
 import pytest
 
@@ -99,6 +100,19 @@ def test_a_built_in_feed_catches_up_within_the_hour_after_a_run_that_did_not_suc
         assert [run["state"] for run in runs_of(api, "us")] == ["succeeded", "cancelled"]
     feed = api.get("/v1/shocks/us/status").json()
     assert (feed["vintage"], feed["error"]) == (1, None)
+
+
+def test_a_schedule_on_new_vintages_tries_again_within_the_hour_after_a_failure(api, travel):
+    api.put("/v1/schedules/ours", json={"spec": QUICK_IRF, "on_new_vintage": True})
+    with mock.patch("shockline.analyses.execute", side_effect=MemoryError):
+        api.settle()
+    api.settle()
+    assert api.get("/v1/schedules/ours").json()["error"]["code"] == "out_of_memory"
+    for hours in (1, 2):
+        travel(hours=hours)
+        api.settle()
+    runs = api.get("/v1/runs?schedule=ours").json()["items"]
+    assert [run["state"] for run in runs] == ["succeeded", "failed"]
 
 
 def test_racing_schedulers_fire_once(any_api, monkeypatch):

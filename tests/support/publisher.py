@@ -5,6 +5,9 @@ import threading
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import pandas as pd
+
+from shockline.sources.polling import poll_due
 from tests.support.material import data_file
 
 SETTINGS = ("fomc_jk", "usmpd", "ea_mpd", "ea_empd", "fred_md", "ebp", "greenbook", "fred", "ecb")
@@ -29,6 +32,25 @@ def real_files():
         "fred": "fred_DGS1_2026.csv",
     }
     return {name: data_file(file).read_bytes() for name, file in files.items()} | {"ecb": HICP}
+
+
+def month_file(months_ago, corrected=False):
+    month = pd.Period(f"{pd.Timestamp.now('UTC'):%Y-%m}") - months_ago
+    return f"{month.year}{'-rev' * corrected}-{month.month:02}-md.csv"
+
+
+def shifted_fred_md(file):
+    """As the first file of 2026-08 was: one name gone from the header, its numbers still there."""
+    header, rows = file.split(b"\n", 1)
+    return header.rstrip().replace(b"S&P div yield,", b"") + b",\n" + rows
+
+
+def check(api, name="fomc_jk"):
+    """Check a source now, let its feeds follow, and return its state."""
+    assert api.post(f"/v1/sources/{name}/check").status_code == 202
+    poll_due(api.service)
+    api.settle()
+    return api.get(f"/v1/sources/{name}").json()
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -59,14 +81,16 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def local_publisher():
+def local_publisher(tls=None):
     """`answers` maps a source to bytes, a handler, or a dict of either by file name.
 
     `settings` points every source here.
     """
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.answers, server.requests = {}, []
-        server.address = address = f"http://127.0.0.1:{server.server_port}"
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
+        server.address = address = f"http{'s' * bool(tls)}://127.0.0.1:{server.server_port}"
         server.settings = {f"{n}_url": f"{address}/{n}/{{series}}?key=hush" for n in SETTINGS}
         server.settings["offline"] = False
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()

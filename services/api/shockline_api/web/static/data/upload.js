@@ -18,7 +18,7 @@ const OPTIONS = {
   sheet: { label: "Sheet", hint: "Of a workbook, or the file in a ZIP." },
   date_column: { label: "Date column", hint: "Or its parts in order, as in yr,mo." },
   day_first: { label: "Order of day and month", choices: DAY_ORDERS },
-  frequency: { label: "Frequency", choices: ["event", "daily", "monthly", "quarterly", "annual"] },
+  frequency: { label: "Frequency", choices: ["event", "daily", "weekly", "monthly", "quarterly", "annual"] },
   timezone: { label: "Time zone", hint: "Of event times, such as America/New_York." },
   missing: {
     label: "Marks for missing",

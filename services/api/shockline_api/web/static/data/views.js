@@ -15,6 +15,7 @@ const DATASETS = [
     cell: (one) => [
       link(`#/data/${one.name}`, one.name),
       simulatedBadge(one),
+      one.stale && badge("Stale", "failed"),
       one.run && badge("Feed"),
     ],
   },
@@ -71,6 +72,7 @@ export async function datasetView({ name, query }) {
   const origin = run && ["Published by ", link(`#/runs/${run}`, "a run"), "."];
   return [
     heading(name, origin, simulatedBadge(dataset)),
+    dataset.stale && notice("warning", dataset.stale_reason),
     vintage !== latest && notice("warning", `This is vintage ${vintage}. The latest is ${latest}.`),
     card(
       "How it was understood",

@@ -17,11 +17,13 @@ export function needs(draft, template, onSupplied) {
     onSupplied(dataset);
   };
   return lacking(draft).map((name) => {
-    const { description, file, options, template: maker } = described.get(name) ?? {};
+    const { description, file, url, source, options, template: maker } = described.get(name) ?? {};
     const making = maker && `#/new/${maker}?publish=${name}&next=${template.name}`;
     return card(
       `Needs the dataset ${name}`,
       h("p", {}, description, file && [" The usual file is ", h("code", {}, file), "."]),
+      url && h("p", {}, "It is published at ", link(url, new URL(url).host), "."),
+      source && h("p", {}, "A server that is online downloads it by itself."),
       making
         ? h("p", {}, link(making, `Make ${name} with another template, then come back`))
         : uploadForm({ name, options, onUploaded }),

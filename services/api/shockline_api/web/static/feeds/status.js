@@ -3,21 +3,26 @@
 import { get, pause } from "../api.js";
 import { understood } from "../data/understood.js";
 import { uploadForm } from "../data/upload.js";
-import { disclosure, facts, fill, h } from "../dom.js";
+import { disclosure, facts, fill, h, link } from "../dom.js";
 import * as format from "../format.js";
-import { failure, notice, prose } from "../parts/notices.js";
+import { failure, notice, prose, warnings } from "../parts/notices.js";
 
 // Central banks meet about every six weeks.
 const STALE_DAYS = 90;
 
 export function trouble(feed) {
   const days = (Date.now() - Date.parse(feed.newest_event)) / 86_400_000;
-  const stale = feed.frequency === "event" && !feed.simulated && days > STALE_DAYS;
-  const age = stale && `The newest announcement here was ${format.ago(feed.newest_event)}.`;
+  // The server judges feeds that are made from publishers' data. Users' own get a rule of thumb.
+  const judged = feed.simulated || feed.sources.some((source) => source.max_age_days);
+  const old = feed.frequency === "event" && !judged && days > STALE_DAYS;
+  const fresher = feed.fresher_feed && link(`#/feeds/${feed.fresher_feed}`, "Go to that feed");
+  const age = old && `The newest announcement here was ${format.ago(feed.newest_event)}.`;
   const failed = h("strong", {}, "The last update failed. These are the last good numbers. ");
   return [
     feed.error && notice("error", failed, prose(feed.error.message)),
-    stale && notice("warning", age, " Any later one is missing."),
+    old && notice("warning", age, " Any later one is missing."),
+    feed.stale && notice("warning", feed.stale_reason, " ", fresher),
+    warnings(feed.warnings),
   ];
 }
 
@@ -63,5 +68,5 @@ export function emptyFeed(feed, signal, onFilled) {
   };
   explain(feed);
   const forms = feed.sources.map(({ name }) => uploadForm({ name, onUploaded }));
-  return [reason, disclosure("Upload the file here", forms), account];
+  return [reason, forms.length > 0 && disclosure("Upload the file here", forms), account];
 }

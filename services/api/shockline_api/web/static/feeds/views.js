@@ -7,12 +7,14 @@ import { downloads, figure, shockViews } from "../parts/files.js";
 import { badge, failure, simulatedBadge, simulatedNotice, warnings } from "../parts/notices.js";
 import { pagedTable } from "../parts/tables.js";
 import { historyColumns, isDecomposed, latest } from "./announcement.js";
+import { responsesCard } from "./responses.js";
 import { emptyFeed, freshness, trouble } from "./status.js";
 
 const TITLES = new Map([
   ["us", "Federal Reserve"],
   ["us_usmpd", "Federal Reserve, from USMPD"],
   ["ea", "European Central Bank"],
+  ["ea_empd", "European Central Bank, from EA-EMPD"],
   ["demo", "Demo economy"],
 ]);
 const SUMS = [
@@ -33,6 +35,8 @@ const MEANINGS = [
   ],
 ];
 
+const isUs = (feed) => TITLES.get(feed.name)?.startsWith("Federal Reserve") ?? false;
+const staleBadge = (feed) => feed.stale && badge("Stale", "failed");
 const titleOf = (feed) => TITLES.get(feed.name) ?? feed.name;
 const nameBadge = (feed) => TITLES.has(feed.name) && badge(feed.name, "name");
 const meanings = () => card("How to read the split", facts(MEANINGS, "grid"));
@@ -41,16 +45,22 @@ export async function feedsView({ signal }) {
   const feeds = await getAll("/v1/shocks");
   const rank = (feed) => (feed.vintage === null ? 2 : Number(feed.simulated));
   feeds.sort((one, other) => rank(one) - rank(other));
-  const cards = await Promise.all(feeds.map((feed) => feedCard(feed, signal)));
+  const shown = feeds.map((feed) => feedCard(feed, signal));
+  const [responses, ...cards] = await Promise.all([responsesCard(), ...shown]);
+  // The responses follow the US feeds, which lead once they have shocks.
+  const leads = (at) => isUs(feeds[at]) && feeds[at].vintage !== null;
+  const [us, others] = [true, false].map((first) => cards.filter((_, at) => leads(at) === first));
   return [
     heading("Latest shocks", "What central banks’ announcements told markets that was new."),
-    h("div", { class: "cards" }, cards),
+    us.length > 0 && [h("div", { class: "cards" }, us), responses],
+    h("div", { class: "cards" }, others),
+    us.length === 0 && responses,
     meanings(),
   ];
 }
 
 async function feedCard(feed, signal, uploaded = null) {
-  const title = [titleOf(feed), " ", nameBadge(feed), " ", simulatedBadge(feed)];
+  const title = [titleOf(feed), " ", nameBadge(feed), " ", simulatedBadge(feed), staleBadge(feed)];
   if (feed.vintage === null) {
     const onFilled = async (now, dataset) => {
       const filled = await feedCard(now, signal, dataset);
@@ -83,7 +93,7 @@ function newestRows({ name, vintage, newest_event }) {
 export async function feedView({ name, signal }) {
   const path = `/v1/shocks/${name}`;
   const feed = await get(`${path}/status`);
-  const top = heading(titleOf(feed), null, nameBadge(feed), simulatedBadge(feed));
+  const top = heading(titleOf(feed), null, nameBadge(feed), simulatedBadge(feed), staleBadge(feed));
   if (feed.vintage === null) {
     return [
       top,
@@ -117,6 +127,7 @@ export async function feedView({ name, signal }) {
     ),
     card("Figure", figure(`${path}/plot`, shockViews(isDecomposed(newest), query))),
     card("History", pagedTable("History", path, { query, total, columnsOf: historyColumns })),
+    isUs(feed) && (await responsesCard()),
     isDecomposed(newest) && meanings(),
   ];
 }

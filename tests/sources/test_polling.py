@@ -8,17 +8,14 @@ import httpx
 import pandas as pd
 import pytest
 
+from shockline.jobs.scheduling import fire_due
 from shockline.sources.polling import poll_due
+from shockline.store.models import RunRow
+from shockline_worker.execution import execute_next
 from tests.support.material import data_file
-from tests.support.publisher import local_publisher, real_files
+from tests.support.publisher import check, real_files
 
 JANUARY, SEPTEMBER = "fomc_surprises_2024-01.csv", "fomc_surprises_2024-09.csv"
-
-
-@pytest.fixture
-def publisher():
-    with local_publisher() as server:
-        yield server
 
 
 @pytest.fixture
@@ -29,13 +26,6 @@ def fomc(make_api, publisher):
     api = make_api(sources="fomc_jk", **limits, **publisher.settings)
     assert check(api)["vintage"] == 1
     return api
-
-
-def check(api, name="fomc_jk"):
-    assert api.post(f"/v1/sources/{name}/check").status_code == 202
-    poll_due(api.service)
-    api.settle()
-    return api.get(f"/v1/sources/{name}").json()
 
 
 def wait_of(source):
@@ -52,7 +42,9 @@ def test_every_source_is_downloaded_and_the_feeds_follow(make_api, publisher):
     api = make_api(**publisher.settings)
     for _ in range(2):
         poll_due(api.service)
-    api.settle()
+    fire_due(api.service)
+    while execute_next(api.service, RunRow.kind == "decompose"):
+        pass
     assert len(publisher.requests) == 9
     assert "/ecb/HICP/M.U2.N.000000.4D0.INX?key=hush" in [path for path, _ in publisher.requests]
     agents = {path.split("/")[1]: sent["User-Agent"] for path, sent in publisher.requests}
