@@ -190,3 +190,11 @@ def test_views_that_a_feed_cannot_give_are_refused(api):
     for query in ("layout=jk", "real_time=true", "frequency=event"):
         assert api.get(f"/v1/shocks/monthly?{query}").status_code == 422
     assert api.get("/v1/shocks/demo_macro").json()["code"] == "unknown_feed"
+
+
+def test_an_answer_too_large_to_keep_is_whole_and_conditional(api, monkeypatch):
+    kept = api.get("/v1/shocks/demo?format=csv")
+    monkeypatch.setattr("shockline_api.middleware.feed_cache._MOST_BYTES", 100)
+    api.settle()
+    assert api.get(kept.url).content == kept.content
+    assert api.get(kept.url, headers={"If-None-Match": kept.headers["ETag"]}).status_code == 304

@@ -108,8 +108,8 @@ def test_a_schedule_on_new_vintages_tries_again_within_the_hour_after_a_failure(
         api.settle()
     api.settle()
     assert api.get("/v1/schedules/ours").json()["error"]["code"] == "out_of_memory"
-    for hours in (1, 2):
-        travel(hours=hours)
+    for _ in range(2):
+        travel(1 / 24)
         api.settle()
     runs = api.get("/v1/runs?schedule=ours").json()["items"]
     assert [run["state"] for run in runs] == ["succeeded", "failed"]

@@ -116,6 +116,7 @@ def test_each_template_says_where_its_data_comes_from():
                 assert need.options.get("sheet") == sources[name].options.sheet
 
 
+@pytest.mark.filterwarnings("ignore::shockline.ShocklineWarning")
 def test_a_template_reads_its_source_unless_its_former_name_is_supplied(api):
     spec, (old, new) = templates()["fed_shocks"].spec, sorted(data_file("").glob("fomc_surp*"))
     api.upload("fomc_jk", new.read_bytes())

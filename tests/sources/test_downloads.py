@@ -88,7 +88,9 @@ def test_a_workbook_is_downloaded_once_past_the_cache_and_again_for_a_new_sheet(
         api.get(f"/v1/datasets/{name}/rows?start=2025-12").json()["rows"][0]["SP500"]
         for name in ("usmpd", "usmpd_events")
     )
-    sheets = pd.read_excel(data_file("USMPD.xlsx"), ["Statements", "Monetary Events"])
+    sheets = pd.read_excel(
+        data_file("USMPD.xlsx"), ["Statements", "Monetary Events"], engine="calamine"
+    )
     assert [statement, event] == [sheet.SP500.iloc[-1] for sheet in sheets.values()]
 
 

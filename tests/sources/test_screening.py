@@ -87,10 +87,10 @@ ORDINARY = {
 
 
 @pytest.mark.parametrize(("source", "change"), ORDINARY.values(), ids=ORDINARY)
-def test_revisions_pass_and_units_do_not(source, change):
+def test_revisions_pass_and_a_swap_among_them_does_not(source, change):
     screen(source, change)
     with pytest.raises(InputError):
-        screen(source, lambda frame: (f := change(frame)).assign(**f.select_dtypes("number") * 99))
+        screen(source, lambda frame: swap(*SOURCES[source].columns[:2])(change(frame)))
 
 
 def test_a_missing_header_name_is_caught_with_and_without_a_vintage_to_compare():

@@ -56,7 +56,7 @@ def test_a_feed_is_what_the_client_gets_from_a_server(here, api, capsys):
 
 @pytest.mark.parametrize("failure", [lambda ask: ask.connection.close(), WEB_PAGE, "offline"])
 def test_without_a_good_answer_the_cached_copy_comes_with_its_age(here, monkeypatch, failure):
-    with pytest.raises(shockline.UnavailableError, match="no cached copy.*404"):
+    with pytest.raises(shockline.UnavailableError, match=r"no cached copy.*404"):
         shockline.feed("us")
     here.answers["fomc_jk"] = fomc(60)
     shocks, later = shockline.feed("us"), cache.now() + timedelta(days=3, hours=1)
@@ -70,7 +70,7 @@ def test_without_a_good_answer_the_cached_copy_comes_with_its_age(here, monkeypa
 
 def test_a_run_reads_a_source_that_it_is_not_given(here):
     spec = shockline.template("fed_shocks").spec
-    with pytest.raises(shockline.InputError, match="404.*give 'fomc_jk' a file"):
+    with pytest.raises(shockline.InputError, match=r"404.*give 'fomc_jk' a file"):
         shockline.run(spec)
     here.answers["fomc_jk"] = fomc(60)
     result = shockline.run(spec)

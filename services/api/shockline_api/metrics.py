@@ -11,7 +11,7 @@ from shockline.jobs.service import Service
 from shockline.settings import Settings
 from shockline.sources import status
 from shockline.sources.catalog import publishers
-from shockline.store import queue, runs
+from shockline.store import lanes, runs
 from shockline.store.database import now
 from shockline.tables.periods import span_of
 
@@ -22,6 +22,7 @@ def exposition(service: Service) -> bytes:
     registry = CollectorRegistry()
     with service.database.read() as session:
         _measure_runs(session, registry)
+        _measure_lanes(session, service.settings, registry)
         _measure_freshness(session, service.settings, registry)
     return generate_latest(registry)
 
@@ -33,7 +34,7 @@ def _gauge(registry: CollectorRegistry, name: str, meaning: str, *labels: str) -
 def _measure_runs(session: Session, registry: CollectorRegistry) -> None:
     for name, state in (("queue_depth", "queued"), ("runs_running", "running")):
         gauge = _gauge(registry, name, f"Runs now {state}.", "lane")
-        for lane, count in queue.depth(session, state).items():
+        for lane, count in lanes.depth(session, state).items():
             gauge.labels(lane).set(count)
     ended = _gauge(registry, "runs_ended", "Runs that ended in the last hour.", "state")
     for state in ("succeeded", "failed", "cancelled"):
@@ -52,6 +53,14 @@ def _measure_runs(session: Session, registry: CollectorRegistry) -> None:
     for kind, observed in seconds.items():
         for quantile in (0.5, 0.95, 1.0):
             times.labels(kind, quantile).set(np.quantile(observed, quantile))
+
+
+def _measure_lanes(session: Session, settings: Settings, registry: CollectorRegistry) -> None:
+    served = _gauge(registry, "lane_served", "0 while nobody takes from the lane.", "lane")
+    waiting = _gauge(registry, "lane_waiting_seconds", "The age of the oldest queued run.", "lane")
+    for lane in lanes.health(session, settings):
+        served.labels(lane.name).set(lane.served)
+        waiting.labels(lane.name).set(lane.waiting_seconds)
 
 
 def _measure_freshness(session: Session, settings: Settings, registry: CollectorRegistry) -> None:

@@ -14,11 +14,10 @@ from shockline.jobs.service import Service
 from shockline.jobs.submission import Caller, announce, check_quota, checked_run, load_inputs
 from shockline.specs import parse_spec
 from shockline.specs.schedule import ScheduleSpec, next_fire
-from shockline.store import datasets, queue, runs, schedules
+from shockline.store import datasets, lanes, queue, runs, schedules
 from shockline.store.database import UNAVAILABLE, now
 from shockline.store.models import Json, RunRow, ScheduleRow
 
-_OWNER = "schedule"
 # Without it, a schedule whose run failed would stay behind until its next new vintage.
 RETRY_CRON = "0 * * * *"
 
@@ -43,7 +42,7 @@ def save_schedule(
         )
     if all(latest.get(dataset) for dataset in spec.datasets()) and not awaits_run(service, spec):
         inputs = load_inputs(service, spec.datasets(), spec.vintages)
-        checked_run(service.settings, spec, inputs, _OWNER, load_earlier(service, spec))
+        checked_run(service.settings, spec, inputs, lanes.SCHEDULER, load_earlier(service, spec))
     with service.database.write() as session:
         row, created = schedules.save(session, name, schedule)
         if created:
@@ -120,7 +119,7 @@ def run_of(service: Service, row: ScheduleRow, inputs: Json) -> RunRow:
         raise InputError(f"Dataset {empty[0]} has no data yet.", code="waiting_for_data")
     pinned_at, loaded = now(), load_inputs(service, row.reads, inputs)
     spec = parse_spec(row.spec)
-    run = checked_run(service.settings, spec, loaded, _OWNER, load_earlier(service, spec))
+    run = checked_run(service.settings, spec, loaded, lanes.SCHEDULER, load_earlier(service, spec))
     run.schedule, run.made_by, run.created_at = row.name, row.made_by, pinned_at
     return run
 
@@ -129,6 +128,8 @@ def _fire(service: Service, row: ScheduleRow, inputs: Json, *, needed: bool) -> 
     run, error = None, None
     try:
         run = run_of(service, row, inputs) if needed else None
+        if run and row.built_in:
+            run.lane = lanes.of_built_in(run)
     except ShocklineError as refusal:
         error = refusal
         log.info("schedule_not_run", schedule=row.name, reason=refusal.message)

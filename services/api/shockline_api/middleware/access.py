@@ -1,15 +1,9 @@
 """Who may do what: keys, scopes and rates, or without keys, this machine's own programs."""
 
 import asyncio
-import ipaddress
-import math
 import re
 import time
-from urllib.parse import urlsplit
 
-from limits import RateLimitItemPerMinute
-from limits.storage import MemoryStorage
-from limits.strategies import FixedWindowRateLimiter
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.responses import Response
@@ -19,6 +13,8 @@ from shockline.jobs.service import Service
 from shockline.store import keys
 from shockline.store.database import UNAVAILABLE
 from shockline.store.models import KeyRow
+from shockline_api.middleware import keyless
+from shockline_api.middleware.rates import RateLimit
 from shockline_api.problems import problem, unavailable
 
 # These show no data.
@@ -26,13 +22,6 @@ OPEN_PATHS = re.compile(r"/|/healthz|/readyz|/openapi\.json|/static/.*")
 # Provenance is left out, because it shows specs and the datasets behind a feed.
 _PUBLIC_FEED = re.compile(r"/v1/shocks(/[^/]+(/(status|vintages|diff|plot))?)?")
 _KEY_MEMORY_SECONDS = 0.25
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def scope_needed(method: str, path: str) -> keys.Scope:
@@ -49,21 +38,22 @@ class Access:
         self._app, self._service, self._loopback = app, service, loopback
         self._keys: dict[str, KeyRow] | None = None
         self._keys_expire, self._refreshing = 0.0, asyncio.Lock()
-        self._limiter = FixedWindowRateLimiter(MemoryStorage())
-        self._rate = RateLimitItemPerMinute(service.settings.max_requests_per_minute)
+        self._rates = RateLimit(service.settings)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         refusal = None
         if scope["type"] == "http" and not OPEN_PATHS.fullmatch(scope["path"]):
             await self._refresh_keys()
-            refusal = unavailable() if self._keys is None else self._refusal(scope, self._keys)
+            refusal = (
+                unavailable() if self._keys is None else await self._refusal(scope, self._keys)
+            )
         await (refusal or self._app)(scope, receive, send)
 
-    def _refusal(self, scope: Scope, known: dict[str, KeyRow]) -> Response | None:
+    async def _refusal(self, scope: Scope, known: dict[str, KeyRow]) -> Response | None:
         headers, state = Headers(scope=scope), scope.setdefault("state", {})
         if self._loopback and not known:
             state["owner"], state["key_name"] = "local", None
-            return _from_elsewhere(headers)
+            return keyless.refusal(headers, self._service.settings)
         needed = scope_needed(scope["method"], scope["path"])
         scheme, _, token = headers.get("authorization", "").partition(" ")
         key = known.get(keys.digest_of(token.strip())) if scheme.lower() == "bearer" else None
@@ -72,22 +62,13 @@ class Access:
                 detail = f"This needs a key with the {needed} scope, and yours has {key.scope}."
                 return problem(403, "insufficient_scope", detail)
             state["owner"], state["key_name"] = key.id, key.name
-            return self._over_rate(key.id)
+            return await self._rates.refusal(key.id)
         public = self._service.settings.public_feeds and _PUBLIC_FEED.fullmatch(scope["path"])
         if public and needed == "read" and not scheme:
-            return self._over_rate(f"address {(scope.get('client') or ['unknown'])[0]}")
+            return await self._rates.refusal(f"address {(scope.get('client') or ['unknown'])[0]}")
         detail = "That API key is unknown or revoked." if scheme else "This needs an API key."
         detail += " Send one as `Authorization: Bearer KEY`; `shockline keys create` makes them."
         return problem(401, "unauthorized", detail, headers={"WWW-Authenticate": "Bearer"})
-
-    def _over_rate(self, caller: str) -> Response | None:
-        if self._limiter.hit(self._rate, caller):
-            return None
-        wait = math.ceil(
-            self._limiter.get_window_stats(self._rate, caller).reset_time - time.time()
-        )
-        detail = f"The limit is {self._rate.amount} requests a minute."
-        return problem(429, "rate_limited", detail, headers={"Retry-After": str(max(wait, 1))})
 
     async def _refresh_keys(self) -> None:
         asked = time.monotonic()
@@ -104,19 +85,3 @@ class Access:
                 return {key.digest: key for key in keys.every(session)}
         except UNAVAILABLE:
             return None
-
-
-def _from_elsewhere(headers: Headers) -> Response | None:
-    """With no key to stop them, other sites could reach us through the user's browser."""
-    host = headers.get("host", "")
-    try:
-        rebound = not is_loopback(urlsplit(f"//{host}").hostname or "")
-    except ValueError:
-        rebound = True
-    if rebound:
-        detail = "Without API keys, the service answers only to localhost. Use that, or make a key."
-        return problem(403, "unknown_host", detail)
-    foreign_origin = headers.get("origin", f"http://{host}") != f"http://{host}"
-    if foreign_origin or headers.get("sec-fetch-site", "none") not in ("none", "same-origin"):
-        return problem(403, "cross_site", "Pages of other sites may not call this service.")
-    return None

@@ -7,6 +7,7 @@ API request. So a client that has seen a run succeed gets that run's vintage.
 import asyncio
 import re
 import time
+from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
 
@@ -16,6 +17,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 _FEED = re.compile(r"/v1/shocks/[^/]+")
 _FRESH_SECONDS = 0.25
 _MOST_ANSWERS = 64
+_MOST_BYTES = 4 * 2**20
 
 
 @dataclass
@@ -49,28 +51,57 @@ class FeedCache:
             self._answers.clear()
         key = (scope["path"], scope["query_string"], request.get("accept"))
         answer = self._answers.get(key) or self._answers.setdefault(key, _Answer())
-        asked = time.monotonic()
-        async with answer.filling:
+        asked, deliver = time.monotonic(), _conditional(request, answer, send)
+        async with AsyncExitStack() as turn:
+            await turn.enter_async_context(answer.filling)
             if asked >= answer.expires:
-                await self._fill(answer, scope, receive)
-        messages = answer.messages
-        start = messages[0]
-        if start["status"] == 200 and _unchanged(request, Headers(raw=start["headers"]), answer):
-            kept = [pair for pair in start["headers"] if not pair[0].startswith(b"content-")]
-            messages = [{**start, "status": 304, "headers": kept}, {"type": "http.response.body"}]
+                messages = await self._fill(answer, scope, receive, deliver, turn)
+            else:
+                messages = answer.messages
         for message in messages:
-            await send(message)
+            await deliver(message)
 
-    async def _fill(self, answer: _Answer, scope: Scope, receive: Receive) -> None:
+    async def _fill(
+        self, answer: _Answer, scope: Scope, receive: Receive, deliver: Send, turn: AsyncExitStack
+    ) -> list[Message]:
+        """The messages yet to send. A large answer is not kept: it ends the `turn` and streams."""
         messages: list[Message] = []
+        large = False
 
         async def keep(message: Message) -> None:
-            messages.append(message)
+            nonlocal large
+            if message["type"] == "http.response.start":
+                answer.date_tells_apart = scope["state"].get("date_tells_apart", False)
+                large = int(Headers(raw=message["headers"]).get("content-length", 0)) > _MOST_BYTES
+            if large:
+                await turn.aclose()
+                await deliver(message)
+            else:
+                messages.append(message)
 
         # The server itself drops the body of an answer to HEAD.
         await self._app({**scope, "method": "GET"}, receive, keep)
-        answer.messages, answer.expires = messages, time.monotonic() + _FRESH_SECONDS
-        answer.date_tells_apart = scope["state"].get("date_tells_apart", False)
+        if not large:
+            answer.messages, answer.expires = messages, time.monotonic() + _FRESH_SECONDS
+        return messages
+
+
+def _conditional(request: Headers, answer: _Answer, send: Send) -> Send:
+    """Sends an answer's messages, or a 304 in their place."""
+    unchanged = False
+
+    async def deliver(message: Message) -> None:
+        nonlocal unchanged
+        if message.get("status") == 200:
+            unchanged = _unchanged(request, Headers(raw=message["headers"]), answer)
+            if unchanged:
+                kept = [pair for pair in message["headers"] if not pair[0].startswith(b"content-")]
+                await send({**message, "status": 304, "headers": kept})
+                await send({"type": "http.response.body"})
+        if not unchanged:
+            await send(message)
+
+    return deliver
 
 
 def _unchanged(request: Headers, response: Headers, answer: _Answer) -> bool:

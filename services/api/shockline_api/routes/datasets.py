@@ -6,16 +6,16 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import Field
 
 from shockline.errors import InputError
-from shockline.jobs import uploads
+from shockline.jobs import reading, uploads
 from shockline.resources import DatedRows, Page, Rows, Upload, Vintage
 from shockline.sources import freshness, status
 from shockline.sources.installation import installed_source
 from shockline.specs.common import Date, Label
 from shockline.store import datasets
-from shockline.tables.changes import MergeMode, changed_rows
+from shockline.tables.changes import MergeMode
 from shockline.tables.options import ReadOptions
 from shockline_api import history
-from shockline_api.answers import Download, format_for, table_route
+from shockline_api.answers import table_route
 from shockline_api.headers import flag_stale
 from shockline_api.parameters import (
     DiffQuery,
@@ -153,18 +153,11 @@ def list_dataset_vintages(name: NameInPath, paging: Paged, service: TheService) 
 def get_dataset_rows(
     name: NameInPath, query: Annotated[RowsQuery, Query()], service: TheService, request: Request
 ) -> Response:
-    history.check_range(query)
+    reading.check_range(query.start, query.end)
     with service.database.read() as session:
         row = datasets.get(session, name, query.vintage, query.as_of)
         stale = freshness.staleness(session, service.settings, name)
-        table = datasets.table_of(row)
-        if query.updated_after:
-            held = history.baseline(session, row, query)
-            table = changed_rows(datasets.table_of(held) if held else None, table)
-    rows = table.tidy()[table.within(query.start, query.end)]
-    download, format = Download(name, row.simulated), format_for(request, query)
-    response = download.table(rows, query, format, history.about(row, table))
-    return flag_stale(history.stamped(response, row), stale)
+        return flag_stale(history.rows(session, row, query, request), stale)
 
 
 @router.get("/{name}/diff", **table_route(Rows))

@@ -85,24 +85,15 @@ def get_feed(
     with service.database.read() as session:
         state = status_of(session, feed)
         row = status.feed_vintage(session, state, query.vintage, query.as_of)
-        series, table = reading.feed_tables(
-            session, row, query.frequency, query.updated_after, real_time=query.real_time
-        )
+        format = format_for(request, query, "csv" if query.layout == "jk" else "json")
+        if query.frequency or query.real_time or query.layout == "jk":
+            response = _derived(session, row, state, query, format)
+        else:
+            response = history.rows(session, row, query, request, feed=state, warnings=[])
         before = datasets.find(session, feed, row.vintage - 1)
     # HTTP dates have whole seconds, so they cannot tell apart two vintages of one second.
     second = row.updated_at.replace(microsecond=0)
     request.state.date_tells_apart = before is None or before.updated_at < second
-
-    wanted, download = table.within(query.start, query.end), Download(feed, row.simulated)
-    format = format_for(request, query, "csv" if query.layout == "jk" else "json")
-    rows = (
-        jk_layout(series, query.frequency, wanted) if query.layout == "jk" else table.tidy()[wanted]
-    )
-    if query.layout == "jk" and format == "csv":
-        response = download.file(_jk_csv(rows, query), "csv", MEDIA_TYPES["csv"])
-    else:
-        about = {"feed": state, "warnings": [Message(**vars(one)) for one in table.warnings]}
-        response = download.table(rows, query, format, history.about(row, table) | about)
     response.headers["ETag"] = _etag(row, state, query, format)
     response.headers["Last-Modified"] = format_datetime(second, usegmt=True)
     response.headers["Cache-Control"] = "no-cache"
@@ -178,6 +169,23 @@ def get_feed_plot(
     download = Download(f"{feed}-{query.figure}", row.simulated)
     response = download.figure(run_figure(run, query.figure, shocks), query.format)
     return flag_stale(response, state.stale)
+
+
+def _derived(
+    session: Session, row: VintageRow, state: Feed, query: FeedQuery, format: TableFormat
+) -> Response:
+    """Rows that are not stored as they are asked for."""
+    series, table = reading.feed_tables(
+        session, row, query.frequency, query.updated_after, real_time=query.real_time
+    )
+    wanted, download = table.within(query.start, query.end), Download(row.name, row.simulated)
+    rows = (
+        jk_layout(series, query.frequency, wanted) if query.layout == "jk" else table.tidy()[wanted]
+    )
+    if query.layout == "jk" and format == "csv":
+        return download.file(_jk_csv(rows, query), "csv", MEDIA_TYPES["csv"])
+    about = {"feed": state, "warnings": [Message(**vars(one)) for one in table.warnings]}
+    return download.table(rows, query, format, history.about(row, table) | about)
 
 
 def _jk_csv(rows: pd.DataFrame, query: FeedQuery) -> bytes:

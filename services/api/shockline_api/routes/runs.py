@@ -11,9 +11,9 @@ from shockline.resources import Page, Run, RunState
 from shockline.specs import Spec
 from shockline.specs.common import Name
 from shockline.store import runs
-from shockline_api.answers import ended
 from shockline_api.openapi import examples
 from shockline_api.parameters import IdInPath, Paging, TheCaller, TheService, Wait
+from shockline_api.waiting import ended
 
 router = APIRouter(prefix="/v1/runs", tags=["runs"])
 

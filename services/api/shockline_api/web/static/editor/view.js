@@ -19,7 +19,9 @@ export async function editorView({ section, name, query }) {
   const template = section === "new" ? await get(`/v1/templates/${name}`) : null;
   const from = query.get("from") === "comparisons" ? "comparisons" : "runs";
   const earlier = template ? null : await get(`/v1/${from}/${name}`);
-  const draft = new Draft((template ?? earlier).spec);
+  // The run must read the datasets that the editor shows.
+  const { former_names: _, ...spec } = (template ?? earlier).spec;
+  const draft = new Draft(spec);
   // Trying a variant of a run must not overwrite the feed that it published.
   delete draft.spec.publish;
   if (query.has("publish")) draft.spec.publish = query.get("publish");
