@@ -2,17 +2,17 @@
 
 from benchmarks.calibration.coverage import Line, main, table
 
-# With 199 draws, the 5th and 95th percentiles cover about a point less than with thousands.
-VAR = {"type": "var", "replications": 499}
-BVAR = {"type": "bvar", "draws": 499}
+VAR, BVAR = {"type": "var"}, {"type": "bvar", "draws": 1000}
+JOINT = {"joint_bands": True}
 
 LINES = {
-    "var": Line(VAR),
-    "var, wild_bootstrap": Line(VAR | {"bands": "wild_bootstrap"}),
-    "var, delta": Line({"type": "var", "bands": "delta"}),
-    "var, anderson_rubin": Line({"type": "var", "bands": "anderson_rubin"}),
-    "bvar, minnesota": Line(BVAR),
-    "bvar, glp": Line(BVAR | {"prior": "glp"}),
+    "var": Line(VAR, fields=JOINT),
+    "var, Jentsch and Lunsford": Line(VAR | {"block_length": None, "bias_correction": False}),
+    "var, wild_bootstrap": Line(VAR | {"bands": "wild_bootstrap", "replications": 299}),
+    "var, delta": Line(VAR | {"bands": "delta"}, fields=JOINT),
+    "var, anderson_rubin": Line(VAR | {"bands": "anderson_rubin"}),
+    "bvar, minnesota": Line(BVAR, fields=JOINT),
+    "bvar, glp": Line(BVAR | {"prior": "glp"}, fields=JOINT),
 }
 
 

@@ -37,6 +37,15 @@ def assert_holds(now, then, path):
         assert now == then, path
 
 
+def without_later_warnings(answers):
+    """A comparison's warnings are worked out when it is read, so a later release can add one."""
+    for path, answer in answers.items():
+        if "/comparisons/" in path and "warnings" in answer:
+            later = "incomparable_likelihoods"
+            answer["warnings"] = [one for one in answer["warnings"] if one["code"] != later]
+    return answers
+
+
 @pytest.mark.parametrize("stored_as", ["home", "backup"])
 @pytest.mark.parametrize("release", sorted(RELEASES.glob("*.zip")), ids=lambda path: path.stem)
 def test_a_release_opens_whole_and_carries_on(release, stored_as, tmp_path):
@@ -50,7 +59,8 @@ def test_a_release_opens_whole_and_carries_on(release, stored_as, tmp_path):
         if url:
             restore(api.service.database, tmp_path / "backup.zip")
         schema.migrate(api.service.database)
-        assert_holds(shown(api, expected["answers"]), expected["answers"], "")
+        answers = shown(api, expected["answers"])
+        assert_holds(without_later_warnings(answers), expected["answers"], "")
         for run in api.get("/v1/runs").json()["items"]:
             assert parse_spec(run["spec"]).kind == run["kind"]
 

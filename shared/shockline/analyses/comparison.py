@@ -164,7 +164,10 @@ def _unlike(members: dict[str, IrfSpec], irf: pd.DataFrame) -> Iterator[Notice]:
     if len(members) < 2:
         return
     specs = list(members.values())
-    if specs[0].normalize is None and len({one.identification.type for one in specs}) > 1:
+    if (
+        not all(one.normalize for one in specs)
+        and len({one.identification.type for one in specs}) > 1
+    ):
         yield Notice(
             "not_normalized",
             "The members identify their shocks in different ways, each with its own size and "
@@ -181,7 +184,9 @@ def _unlike(members: dict[str, IrfSpec], irf: pd.DataFrame) -> Iterator[Notice]:
         how = member.identification
         cumulated = how.type == "observed" and how.response == "cumulative"
         for series in member.variables:
-            measures[series.result_name].add((series.transform, series.scale, cumulated))
+            measures[series.result_name].add(
+                (series.transform, series.scale, cumulated or series.cumulate)
+            )
     if differing := [name for name, ways in measures.items() if len(ways) > 1]:
         yield Notice(
             "mixed_units",

@@ -8,7 +8,7 @@ the delta method the period adds (g_t - r k_t) / d to the error of r.
 T counts periods, S shocks, N variables and H is the last horizon.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -42,22 +42,30 @@ class Influence:
         """r (S, N)."""
         return self.effects[:, :-1] / self.effects[:, -1:]
 
-    def scaled(self, size: float) -> "Influence":
-        """`size` times the responses. Dividing through by d makes a unit effect exactly `size`."""
+    @property
+    def response_scores(self) -> Floats:
+        """What each period adds to the error of r (T, S, N)."""
+        net = self.scores[..., :-1] - self.responses * self.scores[..., -1:]
+        return net / self.effects[:, -1:]
+
+    def scaled(self, size: float | Sequence[float]) -> "Influence":
+        """The responses times `size`, of all shocks or of each. A unit effect is exactly that."""
         divisor = self.effects[:, -1:]
-        sizes = np.append(np.full(self.effects.shape[1] - 1, size), 1.0)
+        sizes = np.ones_like(self.effects)
+        sizes[:, :-1] = np.reshape(size, (-1, 1))
         return Influence(
             self.effects / divisor * sizes, self.scores * (sizes / divisor), self.bandwidth
         )
 
 
-def per_unit(horizons: Iterable[Influence], position: int) -> Iterator[Influence]:
-    """Responses over the impact, at the first of `horizons`, on the variable at `position`."""
-    impact = None
+def per_unit(horizons: Iterable[Influence], positions: Mapping[int, int]) -> Iterator[Influence]:
+    """Responses over the first horizon's effect on a variable, whose `positions` are by shock."""
+    impact, shocks, variables = None, list(positions), list(positions.values())
     for one in horizons:
         impact = impact or one
         effects, scores = one.effects.copy(), one.scores.copy()
-        effects[:, -1], scores[..., -1] = impact.effects[:, position], impact.scores[..., position]
+        effects[shocks, -1] = impact.effects[shocks, variables]
+        scores[:, shocks, -1] = impact.scores[:, shocks, variables]
         yield Influence(effects, scores, one.bandwidth)
 
 
@@ -72,11 +80,8 @@ def cumulated(horizons: Iterable[Influence], variables: Mask) -> Iterator[Influe
     total_scores: Floats | float = 0.0
     for one in horizons:
         divisor, divisor_scores = one.effects[:, -1:], one.scores[..., -1:]
-        responses = one.responses[:, columns]
-        total = total + responses
-        total_scores = (
-            total_scores + (one.scores[..., columns] - responses * divisor_scores) / divisor
-        )
+        total = total + one.responses[:, columns]
+        total_scores = total_scores + one.response_scores[..., columns]
         effects, scores = one.effects.copy(), one.scores.copy()
         effects[:, columns] = total * divisor
         scores[..., columns] = total_scores * divisor + total * divisor_scores
@@ -97,6 +102,21 @@ def _moments(one: Influence) -> Floats:
     moments[2], moments[4] = variances[:, :-1], variances[:, -1:]
     moments[3] = column_products(factor[..., :-1], factor[..., -1:])
     return moments
+
+
+def path_covariances(horizons: Sequence[Influence]) -> Floats:
+    """The covariance (S, N, H + 1, H + 1) of each response across horizons.
+
+    One bandwidth for all pairs, the largest, keeps it positive semi-definite.
+    """
+    bandwidth, (shocks, size) = max(one.bandwidth for one in horizons), horizons[0].responses.shape
+    covariances = np.empty((shocks, size, len(horizons), len(horizons)))
+    for shock in range(shocks):
+        own = (Influence(one.effects[[shock]], one.scores[:, [shock]]) for one in horizons)
+        scores = np.stack([one.response_scores[:, 0] for one in own], axis=-1)
+        factor = (bartlett_factor(scores, bandwidth) if bandwidth else scores).swapaxes(0, 1)
+        covariances[shock] = factor.mT @ factor
+    return covariances
 
 
 def ratio_errors(ratio: Ratio) -> Floats:

@@ -13,7 +13,8 @@ from matplotlib.patches import Patch
 
 from shockline.plots.style import BLUE, GREEN, VERMILION
 
-_ROBUST_DASHES = ("--", ":", "-.")
+_DASHES = ("--", ":", "-.")
+_OUTLINED = (("robust_", VERMILION, "robust region"), ("joint_", BLUE, "joint band"))
 _UNBOUNDED = ("unbounded", "two_rays")
 
 
@@ -53,14 +54,11 @@ class Bands:
         if _has_values(table, "mean_lower") and "mean_upper" in table:
             style: dict[str, Any] = {"color": GREEN, "linewidth": 1.0}
             self._outlines["mean_lower", "mean_upper"] = "Set of posterior means", style
-        for position, level in enumerate(levels_of(table, "robust_")):
-            style = {
-                "color": VERMILION,
-                "linewidth": 0.9,
-                "linestyle": _ROBUST_DASHES[position % 3],
-            }
-            ends = f"robust_lower_{level}", f"robust_upper_{level}"
-            self._outlines[ends] = f"{level}% robust region", style
+        for prefix, color, kind in _OUTLINED:
+            for position, level in enumerate(levels_of(table, prefix)):
+                style = {"color": color, "linewidth": 0.9, "linestyle": _DASHES[position % 3]}
+                ends = f"{prefix}lower_{level}", f"{prefix}upper_{level}"
+                self._outlines[ends] = f"{level}% {kind}", style
 
     @property
     def legend(self) -> dict[str, Artist]:

@@ -10,7 +10,7 @@ from pydantic import Field, JsonValue, ValidationError, model_validator
 
 from shockline.errors import InputError
 from shockline.specs.common import Label, Model
-from shockline.specs.irf import IrfSpec, Normalization
+from shockline.specs.irf import IrfSpec, Normalizations, ShockNormalization
 from shockline.specs.validation import as_input_error
 
 MOST_MEMBERS = 64
@@ -45,8 +45,10 @@ class ComparisonSpec(Model):
         max_length=8,
         description="Axes to cross: a dotted field with its values, or a label with named patches.",
     )
-    normalize: Normalization | None = Field(
-        None, description="The size of the shocks in all members. Default: the base's."
+    normalize: Normalizations | None = Field(
+        None,
+        description="The size of the shocks in all members. A list may use the names of "
+        "`same_shocks`. Default: the base's.",
     )
     same_shocks: dict[Label, Annotated[list[Label], Field(min_length=1, max_length=100)]] = Field(
         {},
@@ -79,8 +81,7 @@ class ComparisonSpec(Model):
         if self.base.publish:
             raise InputError(_NOT_VARIED["publish"], field="base.publish")
         base = self.base.model_dump(mode="json")
-        if self.normalize:
-            base["normalize"] = self.normalize.model_dump(mode="json")
+        base["normalize"] = self.model_dump(mode="json")["normalize"] or base["normalize"]
         members = {}
         for choice in product(*axes.values()):
             name = ", ".join(label for label, _, _ in choice)
@@ -90,7 +91,8 @@ class ComparisonSpec(Model):
         read = {name for member in members.values() for name in member.datasets()}
         if unread := sorted(set(self.base.vintages) - read):
             raise InputError(f"No member reads {unread[0]!r}.", field=f"base.vintages.{unread[0]}")
-        return {name: self._with_own_vintages(member) for name, member in members.items()}
+        members = {name: self._with_own_vintages(member) for name, member in members.items()}
+        return self._with_own_scales(members)
 
     def _axes(self) -> dict[str, list[tuple[str, Patch, str]]]:
         """For each axis, the label, the patch and the field of each of its steps."""
@@ -102,11 +104,46 @@ class ComparisonSpec(Model):
             for field, axis in (named or {"variations": self.variations or {}}).items()
         }
 
+    def _with_own_scales(self, members: dict[str, IrfSpec]) -> dict[str, IrfSpec]:
+        """Of a list in `normalize`, each member keeps its own shocks, under its own names."""
+        scales = self.normalize or self.base.normalize
+        if not isinstance(scales, list):
+            return members
+        common = {own: name for name, group in self.same_shocks.items() for own in group}
+        own: dict[str, list[ShockNormalization]] = {name: [] for name in members}
+        for at, scale in enumerate(scales):
+            wanted, found = common.get(scale.shock, scale.shock), False
+            for name, member in members.items():
+                shocks = _shock_names(member)
+                alike = [shock for shock in shocks if common.get(shock, shock) == wanted]
+                for shock in [scale.shock] if scale.shock in shocks else alike:
+                    if all(earlier.shock != shock for earlier in own[name]):
+                        own[name].append(scale.model_copy(update={"shock": shock}))
+                    found = True
+            if not found:
+                field = f"{'' if self.normalize else 'base.'}normalize.{at}.shock"
+                message = f"No member has the shock {scale.shock!r}."
+                raise InputError(message, code="unknown_shock", field=field)
+        return {
+            name: member.model_copy(update={"normalize": own[name] or None})
+            for name, member in members.items()
+        }
+
     def _with_own_vintages(self, member: IrfSpec) -> IrfSpec:
         """Without the base's pins on datasets that only other members read."""
         others = set(self.base.vintages) - member.datasets()
         own = {name: vintage for name, vintage in member.vintages.items() if name not in others}
         return member.model_copy(update={"vintages": own})
+
+
+def _shock_names(spec: IrfSpec) -> list[str]:
+    how = spec.identification
+    if how.type == "observed":
+        return [how.shock.result_name]
+    if how.type == "proxy":
+        return [shock.name for shock in how.shocks]
+    series = spec.estimator.surprises if spec.estimator.type == "surprise_bvar" else spec.variables
+    return list(how.shocks or (one.result_name for one in series))
 
 
 def _setting(path: str, value: JsonValue) -> tuple[str, Patch, str]:

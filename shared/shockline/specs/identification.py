@@ -52,18 +52,28 @@ class ProxyShock(Model):
 
     name: Label
     instrument: Series
+    indicator: Label | None = Field(
+        None,
+        description="The variable whose residual this shock's first stage explains. Default: the "
+        "identification's `indicator`, else the variable that scales the shock in `normalize`, "
+        "else the first of `variables`.",
+    )
 
 
 class ProxyIdentification(Model):
-    """External instruments, ordered so that each is unrelated to the shocks after its own."""
+    """External instruments, one for each shock."""
 
     type: Literal["proxy"]
     shocks: list[ProxyShock] = Field(min_length=1, max_length=10)
     sample: Sample = Field(Sample(), description="Use the instruments in these periods only.")
     indicator: Label | None = Field(
-        None,
-        description="The variable whose residual the first stage explains. "
-        "Default: that of `normalize`, else the first of `variables`.",
+        None, description="The `indicator` of the shocks that name none."
+    )
+    separation: Literal["instruments", "recursive"] = Field(
+        "instruments",
+        description="What tells several shocks apart. `instruments`: each is unrelated to the "
+        "shocks after its own. `recursive`: each may be related to all, but no shock's structural "
+        "equation holds the `indicator` of a later one (Mertens and Ravn).",
     )
 
     @field_validator("shocks")

@@ -1,8 +1,8 @@
 """An impulse response run: an estimator crossed with an identification."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
 
 from shockline.specs.bvar import BvarEstimator
 from shockline.specs.common import Label, Model, RunSpec, Sample, Series
@@ -53,6 +53,30 @@ class Normalization(Model):
         return size
 
 
+class ShockNormalization(Normalization):
+    """Scale one `shock` to move `variable` by `size` on impact."""
+
+    shock: Label
+
+
+def _once_each(scales: list[ShockNormalization]) -> list[ShockNormalization]:
+    if len({scale.shock for scale in scales}) < len(scales):
+        raise ValueError("list each shock once")
+    return scales
+
+
+Normalizations = Annotated[
+    Annotated[Normalization, Tag("for all")]
+    | Annotated[
+        list[ShockNormalization],
+        Field(min_length=1, max_length=100),
+        AfterValidator(_once_each),
+        Tag("by shock"),
+    ],
+    Discriminator(lambda given: "by shock" if isinstance(given, list) else "for all"),
+]
+
+
 class IrfSpec(RegressorOptions, RunSpec):
     """Impulse responses, by an `estimator` crossed with an `identification`."""
 
@@ -72,8 +96,15 @@ class IrfSpec(RegressorOptions, RunSpec):
     )
     estimator: Estimator
     identification: Identification
-    normalize: Normalization | None = Field(
-        None, description="Default: shocks of one standard deviation."
+    normalize: Normalizations | None = Field(
+        None,
+        description="One scale for all shocks, or a list with a scale for each `shock`. Default, "
+        "and for a shock that the list leaves out: one standard deviation.",
+    )
+    joint_bands: bool = Field(
+        False,
+        description="Add `joint_lower` and `joint_upper` at each level to the `irf` table: sup-t "
+        "bands, which hold a variable's response to a shock at all horizons at once.",
     )
     history_draws: int | None = Field(
         None,
@@ -89,3 +120,22 @@ class IrfSpec(RegressorOptions, RunSpec):
         if len({f"{level:g}" for level in levels}) < len(levels):
             raise ValueError("list each level once")
         return levels
+
+    @model_validator(mode="after")
+    def _joint_bands_have_errors(self) -> Self:
+        bands = getattr(self.estimator, "bands", "posterior")
+        if self.joint_bands and bands in ("none", "anderson_rubin"):
+            raise ValueError(
+                f'joint_bands need draws or standard errors, which "bands": "{bands}" does not '
+                "give. Leave one of the two out"
+            )
+        return self
+
+    def normalization_of(self, shock: str) -> tuple[Normalization | None, str]:
+        """A shock's scale if it has one, and the field that gives it."""
+        if not isinstance(self.normalize, list):
+            return self.normalize, "normalize"
+        listed = (
+            (one, f"normalize.{at}") for at, one in enumerate(self.normalize) if one.shock == shock
+        )
+        return next(listed, (None, "normalize"))

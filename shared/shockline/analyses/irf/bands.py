@@ -8,34 +8,48 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from shockline.analyses.result import Cost
 from shockline.errors import Notice
 from shockline.methods.batches import quantiles
 from shockline.methods.common import Floats, Mask, Progress, silent
-from shockline.methods.influence import Influence, cumulated, ratio_errors, ratio_of
+from shockline.methods.influence import (
+    Influence,
+    cumulated,
+    path_covariances,
+    ratio_errors,
+    ratio_of,
+)
+from shockline.methods.joint_bands import critical_values, joint_quantiles
 from shockline.methods.linear.anderson_rubin import Ratio, anderson_rubin_set
 from shockline.specs.irf import IrfSpec
 
 Columns = dict[str, NDArray[Any]]
+_JOINT = "joint_"
 
 
-def band_names(level: float) -> tuple[str, str]:
+def band_names(level: float, prefix: str = "") -> tuple[str, str]:
     """`lower_68` and `upper_68` for 0.68."""
-    return f"lower_{100 * level:g}", f"upper_{100 * level:g}"
+    return f"{prefix}lower_{100 * level:g}", f"{prefix}upper_{100 * level:g}"
 
 
 @dataclass(frozen=True)
 class Bands:
-    """Bands at `levels`, if any are `wanted`. Those that are `robust` are Anderson-Rubin sets."""
+    """Bands at `levels`, if any are `wanted`. Those that are `robust` are Anderson-Rubin sets.
+
+    With `joint`, paths of responses get sup-t bands as well.
+    """
 
     levels: Sequence[float]
     wanted: bool = True
     robust: bool = False
+    joint: bool = False
 
     @classmethod
     def of(cls, spec: IrfSpec) -> "Bands":
         """The bands that an `irf` spec asks for."""
         name = getattr(spec.estimator, "bands", "posterior")
-        return cls(spec.levels, wanted=name != "none", robust=name == "anderson_rubin")
+        joint = spec.joint_bands and bool(spec.levels)
+        return cls(spec.levels, name != "none", name == "anderson_rubin", joint)
 
     def correction(self, inflation: float) -> float:
         """The factor on a VAR's influences, for an `inflation` of R / (R - K).
@@ -58,6 +72,24 @@ class Bands:
         names = ["estimate", *(name for level in self.levels for name in band_names(level))]
         return dict(zip(names, quantiles(draws, [0.5, *tails], progress), strict=True))
 
+    def of_paths(
+        self, paths: Floats, progress: Progress = silent, *, point_first: bool = False
+    ) -> Columns:
+        """The same for draws of responses (D, ..., H + 1), with any joint bands."""
+        columns = self.of_draws(paths, progress, point_first=point_first)
+        return columns | self.joint_of_draws(columns, paths[int(point_first) :])
+
+    def joint_of_draws(self, columns: Columns, paths: Floats) -> Columns:
+        """Any joint bands: the pointwise `columns`, widened to hold the drawn `paths` whole."""
+        joint: Columns = {}
+        if self.joint and len(paths):
+            centre = quantiles(paths, [0.5])[0]
+            for level in self.levels:
+                lower, upper = (columns[name] for name in band_names(level))
+                ends = joint_quantiles(paths, centre, lower, upper, level)
+                joint |= zip(band_names(level, _JOINT), ends, strict=True)
+        return joint
+
     def of_errors(self, estimate: Floats, standard_error: Floats) -> Columns:
         """Normal bands."""
         columns = {"estimate": estimate}
@@ -69,11 +101,26 @@ class Bands:
 
     def of_influences(self, horizons: Iterable[Influence], summed: Mask) -> Columns:
         """Columns (S, N, H + 1), with running sums for the variables that are `summed` (N,)."""
-        ratio = ratio_of(cumulated(horizons, summed) if summed.any() else horizons)
+        horizons = cumulated(horizons, summed) if summed.any() else horizons
+        kept = list(horizons) if self.joint else []
+        ratio = ratio_of(kept or horizons)
         estimate, errors = ratio.numerator / ratio.denominator, ratio_errors(ratio)
         if self.robust:
             return {"estimate": estimate} | self._sets(ratio, estimate, errors == 0)
-        return self.of_errors(estimate, errors) | ({"std_error": errors} if self.wanted else {})
+        columns = self.of_errors(estimate, errors) | ({"std_error": errors} if self.wanted else {})
+        if kept:
+            free = errors > 0
+            covariances = path_covariances(kept) * free[..., None] * free[..., None, :]
+            critical = critical_values(covariances, self.levels)[..., None]
+            for level, margin in zip(self.levels, critical * errors, strict=True):
+                ends = estimate - margin, estimate + margin
+                columns |= zip(band_names(level, _JOINT), ends, strict=True)
+        return columns
+
+    def joint_cost(self, periods: int, responses: int, horizon: int) -> Cost:
+        """Of joint bands from influence functions, which keep the scores of every horizon."""
+        cells = self.joint * responses * (horizon + 1)
+        return Cost(cells * (1e-4 + 2e-6 * horizon), cells * (20.0 * periods + 24.0 * horizon))
 
     def warnings(self, columns: Columns) -> tuple[Notice, ...]:
         """About the `columns` that these bands made."""

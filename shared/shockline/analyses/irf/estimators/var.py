@@ -1,13 +1,14 @@
 """The least-squares VAR. It returns bootstrap replications, or influence functions."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from math import ceil
 
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.irf.bands import Bands
+from shockline.analyses.irf.bands import Bands, band_names
 from shockline.analyses.irf.identify.base import PointIdentification
 from shockline.analyses.irf.identify.registry import (
     point_identification_of,
@@ -47,33 +48,65 @@ _WILD_BOOTSTRAP = Notice(
 def plan(spec: IrfSpec, estimator: VarEstimator, inputs: Inputs) -> Plan:
     """Check the data, the identification and the bootstrap."""
     identification = point_identification_of(spec, model_data(spec, inputs), inputs)
-    resample, findings = _bootstrap(estimator, int(identification.proxies.rows.sum()))
-    run = _Run(estimator, identification, Bands.of(spec), resample, findings)
-    if spec.block_exogenous and run.bands.wanted and not resample:
+    estimator = _resolved(estimator, int(identification.proxies.rows.sum()))
+    run = _Run(estimator, identification, Bands.of(spec), *_bootstrap(estimator))
+    if spec.block_exogenous and run.bands.wanted and not run.resample:
         raise InputError(
             "Under `block_exogenous` the bands come from a bootstrap. Leave `bands` out.",
             code="invalid_bands",
             field="estimator.bands",
         )
-    replications = estimator.replications if resample else 0
-    return var_plan(identification, run.execute, replications + 1, run.cost(replications))
+    replications = estimator.replications if run.resample else 0
+    planned = var_plan(identification, run.execute, replications + 1, run.cost(replications))
+    return replace(planned, spec=spec.model_copy(update={"estimator": estimator}))
 
 
-def _bootstrap(estimator: VarEstimator, periods: int) -> tuple[Resampler | None, Findings]:
-    """How residuals are drawn again, if at all, where so many `periods` identify the shocks."""
-    if estimator.bands == "wild_bootstrap":
-        return resampling.wild_sample, Findings(warnings=(_WILD_BOOTSTRAP,))
-    if estimator.bands != "block_bootstrap":
-        return None, Findings()
-    length = estimator.block_length or resampling.default_block_length(periods)
-    if 2 * length > periods:
+def _resolved(estimator: VarEstimator, periods: int) -> VarEstimator:
+    """With the bootstrap's defaults chosen, where so many `periods` identify the shocks."""
+    blocks, length = estimator.bands == "block_bootstrap", estimator.block_length
+    if not blocks:
+        length = None
+    elif length == "auto":
+        # Residuals are uncorrelated, so blocks need only keep clusters of volatility together.
+        # Longer ones understate the variance, by about their share of the sample.
+        length = ceil(periods**0.25)
+    elif length is None:
+        length = resampling.default_block_length(periods)
+    if length and 2 * length > periods:
         raise InputError(
             f"Blocks of {length} periods leave too little to resample among the {periods} that "
             f"identify the shocks. Use at most {periods // 2}.",
             code="block_too_long",
             field="estimator.block_length",
         )
-    return partial(resampling.block_sample, length=length), Findings({"block_length": length})
+    corrected = blocks if estimator.bias_correction == "auto" else estimator.bias_correction
+    return estimator.model_copy(update={"block_length": length, "bias_correction": corrected})
+
+
+def _bootstrap(estimator: VarEstimator) -> tuple[Resampler | None, Findings]:
+    """How a resolved `estimator` draws residuals again, if at all."""
+    if estimator.bands == "wild_bootstrap":
+        return resampling.wild_sample, Findings(warnings=(_WILD_BOOTSTRAP,))
+    if isinstance(length := estimator.block_length, int):
+        return partial(resampling.block_sample, length=length), Findings({"block_length": length})
+    return None, Findings()
+
+
+def _with_bias_warning(result: Result, levels: Sequence[float]) -> Result:
+    """For uncorrected replications, which stray from the estimate as it does from the truth."""
+    irf = result.tables["irf"]
+    # Any estimate may lie outside a very narrow band.
+    level = min((level for level in levels if level >= 0.5), default=None)
+    if level is None:
+        return result
+    lower, upper = (irf[name].to_numpy() for name in band_names(level))
+    outside = np.count_nonzero((irf["estimate"] < lower) | (irf["estimate"] > upper))
+    message = (
+        f"The estimate lies outside its own {100 * level:g}% band in {outside} of {len(irf)} rows, "
+        'because the replications repeat the bias of least squares. Set "bias_correction": true.'
+    )
+    warning = (Notice("biased_bands", message),) if outside else ()
+    return replace(result, warnings=result.warnings + warning)
 
 
 @dataclass(frozen=True)
@@ -93,6 +126,8 @@ class _Run:
             scores = periods * shocks * width
             seconds += self.identification.spec.horizon * scores * (4e-9 + 1e-10 * size)
             cells += 2 * scores
+            joint = self.bands.joint_cost(periods, shocks * size, self.identification.spec.horizon)
+            return Cost(seconds + joint.seconds, 8.0 * cells + joint.bytes)
         return Cost(seconds, 8.0 * cells)
 
     def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
@@ -103,7 +138,10 @@ class _Run:
         forms = self._reduced_forms(fit, rng, stage(progress, 0, 0.85))
         model, findings = StructuralVar.of(self.identification, forms, rng), self._findings(fit)
         if self.resample or not self.bands.wanted:
-            return var_result(model, findings, stage(progress, 0.85, 1))
+            result = var_result(model, findings, stage(progress, 0.85, 1))
+            # The wild bootstrap has a warning of its own.
+            biased = self.estimator.block_length and not self.estimator.bias_correction
+            return _with_bias_warning(result, self.bands.levels) if biased else result
         columns = self.bands.of_errors(fit.coefficients, asymptotic.coefficient_errors(fit))
         findings.tables["coefficients"] = lambda progress: coefficient_table(data, columns)
         if self.identification.spec.exogenous_responses:

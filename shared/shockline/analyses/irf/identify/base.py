@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from enum import Flag, auto
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -60,13 +61,16 @@ class Identification(ABC):
 
     def __init__(self, spec: IrfSpec, options: Any, data: ModelData, inputs: Inputs) -> None:
         self.spec, self.data = spec, data
-        self.scaling = Scaling.of(spec, data)
         self.proxies = Proxies.none(int(data.usable.sum()))
 
-    @property
-    def default_indicator(self) -> int:
-        """The variable that a first stage explains: that of `normalize`, else the first listed."""
-        return self.data.surprises if self.scaling.position is None else self.scaling.position
+    @cached_property
+    def scaling(self) -> Scaling:
+        """The size of each of the `shocks`."""
+        return Scaling.of(self.spec, self.data, self.shocks)
+
+    def default_indicator(self, shock: int = 0) -> int:
+        """What a shock's first stage explains: its variable in `normalize`, else the first."""
+        return self.scaling.normalized.get(shock, self.data.surprises)
 
     @abstractmethod
     def identify(

@@ -32,14 +32,16 @@ class Cholesky(PointIdentification):
             data.position(name, f"identification.shocks.{index}")
             for index, name in enumerate(self.shocks)
         ]
-        if (moved := self.scaling.position) is not None and max(self._positions) > moved:
-            later = ", ".join(data.names[at] for at in self._positions if at > moved)
+        unmoving = [s for s, moved in self.scaling.normalized.items() if self._positions[s] > moved]
+        if unmoving:
+            moved = self.scaling.normalized[unmoving[0]]
+            later = [self.shocks[s] for s in unmoving if self.scaling.positions[s] == moved]
             raise InputError(
-                f"{data.names[moved]} is ordered before {later}, whose shocks cannot move it on "
-                "impact. Leave them out of identification.shocks, or normalize on a later "
-                "variable.",
+                f"{data.names[moved]} is ordered before {', '.join(later)}, whose shocks cannot "
+                "move it on impact. Leave them out of identification.shocks, or normalize on a "
+                "later variable. A list in `normalize` gives each shock its own.",
                 code="zero_impact",
-                field="normalize.variable",
+                field=self.scaling.fields[unmoving[0]],
             )
 
     def identify(

@@ -38,9 +38,9 @@ class Instruments:
 def place_instruments(
     series: Sequence[SeriesOptions], sample: Sample, data: ModelData, inputs: Inputs, field: str
 ) -> Instruments:
-    """The `series` listed at `field`, in the usable periods of `sample` that have them all."""
+    """The `series` listed at `field`, in the periods of `sample` with them all and a residual."""
     dates = data.dates[data.lags :]
-    wanted = data.usable & selected(dates, data.frequency, sample)
+    wanted = data.usable & ~data.fitted_exactly & selected(dates, data.frequency, sample)
     read = np.pad(wanted, (data.lags, 0))
     found = [
         placed(one, data, inputs, f"{field}.{at}.instrument", read) for at, one in enumerate(series)

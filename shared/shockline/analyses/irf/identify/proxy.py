@@ -1,6 +1,8 @@
 """Identification by external instruments."""
 
 from dataclasses import asdict
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -10,9 +12,14 @@ from shockline.analyses.irf.model.data import ModelData
 from shockline.analyses.result import Cost
 from shockline.analyses.series import Inputs
 from shockline.analyses.weak_instruments import weak_instrument_warning
-from shockline.errors import InputError
+from shockline.errors import InputError, Notice
 from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Progress
+from shockline.methods.identification.correlated import (
+    conditional_first_stages,
+    linearized_recursive,
+    recursive_rotation,
+)
 from shockline.methods.identification.proxy import first_stages, proxy_impact, proxy_moments
 from shockline.methods.var.asymptotic import (
     Linearized,
@@ -30,7 +37,7 @@ from shockline.specs.irf import IrfSpec
 
 
 class Proxy(PointIdentification):
-    """Each shock has an instrument that is unrelated to the shocks after it."""
+    """Each shock has an instrument, and an indicator: the variable of its first stage."""
 
     noisy_impact = True
 
@@ -49,10 +56,13 @@ class Proxy(PointIdentification):
         series = [shock.instrument for shock in options.shocks]
         found = place_instruments(series, options.sample, data, inputs, "identification.shocks")
         self._instruments, self.proxies = found, Proxies(found.values, found.rows[data.usable])
-        self._indicator = self.default_indicator
-        if options.indicator:
-            self._indicator = data.position(options.indicator, "identification.indicator")
-        self.robust_to_weakness = len(self.shocks) == 1 and self.scaling.position is not None
+        self._indicators = [self._indicator(options, at) for at in range(len(self.shocks))]
+        self._recursive = options.separation == "recursive"
+        if self._recursive:
+            self._check_indicators()
+        # The correction for degrees of freedom counts the periods that dummies take out as well.
+        self._undummied = 1 - data.fitted_exactly.sum() / data.usable.sum()
+        self.robust_to_weakness = len(self.shocks) == 1 and bool(self.scaling.normalized)
         self.cost_per_draw = Cost(2e-5 + 2e-10 * data.values.size * size * data.lags, 16 * size**2)
 
     def identify(
@@ -61,30 +71,78 @@ class Proxy(PointIdentification):
         """The first stage is that of the point estimate, or of the posterior mean."""
         if forms.moments and forms.residuals is not None:
             (cross, covariance), residuals = forms.moments, forms.residuals[self.proxies.rows]
+            covariance = covariance * self._undummied
         else:
             cross, covariance, residuals = self._posterior_moments(forms.draws, rng, progress)
-        found, variable = self._instruments, self.data.names[self._indicator]
-        stages = first_stages(residuals, found.values, self._indicator)
-        listed, warnings = [], found.warnings
-        for shock, name, stage in zip(self.shocks, found.names, stages, strict=True):
-            listed.append(
-                {"shock": shock, "instrument": name, "variable": variable} | asdict(stage)
-            )
-            warnings += weak_instrument_warning(
-                f"The instrument of {shock}, {name},",
-                variable,
-                stage.f,
-                stage.robust_f,
-                ANDERSON_RUBIN_CURE,
-            )
-        diagnostics = {"first_stage": listed} | found.diagnostics
         impact = proxy_impact(cross, covariance)
-        return Identified(np.arange(len(impact)), impact, covariance, diagnostics, warnings)
+        if self._recursive:
+            impact = impact @ recursive_rotation(impact, covariance, self._indicators)
+        return Identified(np.arange(len(impact)), impact, covariance, *self._assess(residuals))
 
     def linearized(self, fit: LeastSquares, *, robust: bool) -> Linearized:
         """E[u z] stays normal when the instrument is weak; a unit-variance impact does not."""
-        linearize = linearized_moment if robust else linearized_proxy
-        return linearize(fit, self.proxies.values, self.proxies.rows)
+        given = fit, self.proxies.values, self.proxies.rows
+        if robust:
+            return linearized_moment(*given)
+        if self._recursive:
+            impact = linearized_recursive(*given, self._indicators)
+        else:
+            impact = linearized_proxy(*given)
+        factor = np.sqrt(self._undummied)
+        return Linearized(factor * impact.value, factor * impact.influence)
+
+    def _indicator(self, options: ProxyIdentification, shock: int) -> int:
+        if name := options.shocks[shock].indicator:
+            return self.data.position(name, f"identification.shocks.{shock}.indicator")
+        if options.indicator:
+            return self.data.position(options.indicator, "identification.indicator")
+        return self.default_indicator(shock)
+
+    def _check_indicators(self) -> None:
+        for at, indicator in enumerate(self._indicators):
+            if (first := self._indicators.index(indicator)) < at:
+                raise InputError(
+                    f"{self.shocks[first]} and {self.shocks[at]} both have the indicator "
+                    f"{self.data.names[indicator]}, so a recursive separation cannot tell them "
+                    "apart. Give each shock an `indicator` of its own.",
+                    code="duplicate_indicator",
+                    field=f"identification.shocks.{at}.indicator",
+                )
+
+    def _assess(self, residuals: Floats) -> tuple[dict[str, Any], tuple[Notice, ...]]:
+        """The first stages of the `residuals` (Q, N), and all warnings."""
+        found, names = self._instruments, self.data.names
+        stages = cache(partial(first_stages, residuals, found.values))
+        own = [stages(indicator)[at] for at, indicator in enumerate(self._indicators)]
+        if self._recursive:
+            own = conditional_first_stages(residuals, found.values, self._indicators)
+        listed, warnings = [], found.warnings
+        for at, (shock, name) in enumerate(zip(self.shocks, found.names, strict=True)):
+            indicator, first = self._indicators[at], own[at]
+            listed.append(
+                {"shock": shock, "instrument": name, "variable": names[indicator]} | asdict(first)
+            )
+            which, cure = f"The instrument of {shock}, {name},", self._cure
+            warnings += weak_instrument_warning(
+                which, names[indicator], first.f, first.robust_f, cure
+            )
+            # The responses are divided by this effect, however strong the indicator's is.
+            scaled_by = self.scaling.normalized.get(at, indicator)
+            if scaled_by != indicator and not self._recursive:
+                other, variable = stages(scaled_by)[at], f"{names[scaled_by]}, which sets its scale"
+                warnings += weak_instrument_warning(which, variable, other.f, other.robust_f, cure)
+        return {"first_stage": listed} | found.diagnostics, warnings
+
+    @property
+    def _cure(self) -> str:
+        if len(self.shocks) == 1:
+            return ANDERSON_RUBIN_CURE
+        if self._recursive:
+            return "Given the other indicators, the instruments barely tell this shock apart."
+        return (
+            f"{ANDERSON_RUBIN_CURE} If this shock mainly moves another variable, "
+            "name that as its `indicator` and in its own entry of a `normalize` list."
+        )
 
     def _posterior_moments(
         self, draws: VarDraws, rng: np.random.Generator, progress: Progress

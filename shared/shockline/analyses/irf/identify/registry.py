@@ -26,6 +26,7 @@ NEEDS = {name: one.needs for name, one in _OF_REDUCED_FORMS.items()} | {
 def identification_of(spec: IrfSpec, data: ModelData, inputs: Inputs) -> Identification:
     """The spec's identification, checked against the data and the bands."""
     found = _OF_REDUCED_FORMS[spec.identification.type](spec, spec.identification, data, inputs)
+    _ = found.scaling  # Checks `normalize` now, whether or not the identification has read it.
     check_robust_bands(spec, possible=found.robust_to_weakness)
     return found
 

@@ -1,16 +1,22 @@
-"""Historical decompositions: what the shocks have added to each variable, in its own units."""
+"""Historical decompositions: what the shocks have added to each variable, in its own units.
 
-from collections.abc import Sequence
+Each row also has the variable's `actual` value, its `baseline` without any shock of the sample, and
+the `remainder` that is due to the shocks which are not reported. With the contributions of all
+reported shocks, the last two add up to the first.
+"""
 
 import numpy as np
 import pandas as pd
 
+from shockline.analyses.irf.bands import Columns
 from shockline.analyses.irf.model.data import ModelData
 from shockline.analyses.irf.results.structural_var import StructuralVar
 from shockline.analyses.irf.results.tidy import dated_table, joined, tidy
+from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Ints, Progress, stage
 from shockline.methods.projections.accounting import windowed_contributions
-from shockline.methods.var.shocks import historical_contributions
+from shockline.methods.var.recursion import leap_matrix, run_forward
+from shockline.methods.var.shocks import combined_residuals, historical_contributions
 from shockline.specs.irf import IrfSpec
 from shockline.tables.periods import format_dates
 from shockline.tables.table import Table
@@ -35,14 +41,69 @@ def var_history(model: StructuralVar, kept: Ints, progress: Progress) -> pd.Data
             coefficients, impact, shocks, data.lags, stage(share, 0.2, 0.6)
         )
         parts.append(model.summary(paths, stage(share, 0.6, 1)))
-    return dated_table(data, model.identification.shocks, joined(parts))
+    columns = joined(parts)
+    of_all = model.summary(_residual_effects(model, kept))["estimate"]
+    totals = _totals(data.values[data.lags :].T, columns["estimate"].sum(axis=0), of_all)
+    columns |= {name: total[None] for name, total in totals.items()}
+    return dated_table(data, model.identification.shocks, columns)
 
 
-def projected_history(shocks: Table, variables: Sequence[str], responses: Floats) -> pd.DataFrame:
-    """What the last H + 1 `shocks`, with `responses` (S, N, H + 1), add to each variable."""
+def system_history(
+    one_step: StructuralVar, shocks: Table, impact: Floats, slopes: Floats
+) -> pd.DataFrame:
+    """For projections with `slopes` B_h (H + 1, N, N). Older shocks are part of the baseline."""
+    residuals = _residuals(one_step, np.arange(1))[0].T
+    of_all = windowed_contributions(np.moveaxis(slopes, 0, 2), residuals).sum(axis=1)
+    responses = np.moveaxis(impact.T @ slopes, 0, 2)
+    return projected_history(shocks, one_step.data, responses, of_all)
+
+
+def projected_history(
+    shocks: Table, data: ModelData, responses: Floats, of_all: Floats | None = None
+) -> pd.DataFrame:
+    """What the last H + 1 `shocks`, with `responses` (S, N, H + 1), add to each variable.
+
+    Without the effect `of_all` (T, N) residuals there is no baseline: the remainder takes it in.
+    """
     axes = {
         "date": format_dates(shocks.dates, shocks.frequency),
         "shock": list(shocks.frame.columns),
-        "variable": list(variables),
+        "variable": list(getattr(data, "names", data)),
     }
-    return tidy(axes, {"estimate": windowed_contributions(responses, shocks.frame.to_numpy())})
+    parts = windowed_contributions(responses, shocks.frame.to_numpy())
+    if not isinstance(data, ModelData):
+        return tidy(axes, {"estimate": parts})
+    positions = data.dates.get_indexer(shocks.dates)
+    shown = (positions >= 0)[:, None] & ~np.isnan(parts[:, 0])
+    totals = _totals(np.where(shown, data.values[positions], np.nan), parts.sum(axis=1), of_all)
+    return tidy(axes, {"estimate": parts} | {name: one[:, None] for name, one in totals.items()})
+
+
+def _totals(actual: Floats, of_reported: Floats, of_all: Floats | None) -> Columns:
+    if of_all is None:
+        return {"actual": actual, "baseline": actual * np.nan, "remainder": actual - of_reported}
+    return {"actual": actual, "baseline": actual - of_all, "remainder": of_all - of_reported}
+
+
+def _residuals(model: StructuralVar, which: Ints) -> Floats:
+    """Those (A, N, T - P) of some draws, 0 in periods that are not usable."""
+    data, size = model.data, len(model.data.names)
+    draws = model.forms.draws.take(model.identified.source[which])
+    identity = np.broadcast_to(np.eye(size), (len(which), size, size))
+    residuals = combined_residuals(draws, data.values, data.exogenous, identity)
+    residuals[:, :, ~data.usable] = 0
+    return residuals
+
+
+def _residual_effects(model: StructuralVar, kept: Ints) -> Floats:
+    """What all residuals together have added to each variable (A, N, T - P)."""
+    kept = kept[:1] if model.forms.point_first else kept
+    data, (periods, size) = model.data, model.data.values.shape
+    effects = np.empty((len(kept), size, len(data.usable)))
+    for chunk in chunks(len(kept), size * (3 * periods + data.width)):
+        path = np.zeros((len(kept[chunk]), periods, size))
+        path[:, data.lags :] = _residuals(model, kept[chunk]).mT
+        leap = leap_matrix(model.coefficients(kept[chunk]), data.lags)
+        run_forward(path.reshape(len(path), 1, -1), leap)
+        effects[chunk] = path[:, data.lags :].mT
+    return effects

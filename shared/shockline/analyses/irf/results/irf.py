@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shockline.analyses.irf.bands import Columns
+from shockline.analyses.irf.bands import Bands, Columns
 from shockline.analyses.irf.results.structural_var import StructuralVar
 from shockline.analyses.irf.results.tidy import joined
 from shockline.analyses.result import Draws
@@ -22,10 +22,11 @@ def drawn_responses(
     count, size, shocks = impact.shape
     steps = identification.spec.horizon + 1
     kept, thinned = draws_to_store(count - first, shocks * size * steps)
+    bands = Bands.of(identification.spec)
     stored, parts = np.empty((len(kept), shocks, size, steps)), []
     for group, share in model.groups(count * size * steps, progress):
         paths = model.responses(impact[:, :, group], stage(share, 0, 0.5))
-        parts.append(model.summary(paths, stage(share, 0.5, 1)))
+        parts.append(bands.of_paths(paths, stage(share, 0.5, 1), point_first=bool(first)))
         stored[:, group] = paths[kept + first] if thinned else paths[first:]
     sizes = model.sizes[kept + first] if identification.spec.normalize else None
     draws = Draws(stored, identification.shocks, model.data.names, sizes)

@@ -16,7 +16,7 @@ from shockline.analyses.irf.model.lags import residual_findings
 from shockline.analyses.irf.results.coefficients import coefficient_table
 from shockline.analyses.irf.results.exogenous import exogenous_responses
 from shockline.analyses.irf.results.fevd import projected_shares, var_shares
-from shockline.analyses.irf.results.history import history_draws, projected_history, var_history
+from shockline.analyses.irf.results.history import history_draws, system_history, var_history
 from shockline.analyses.irf.results.irf import STORED_BYTES, drawn_responses
 from shockline.analyses.irf.results.shocks import ShockSeries, contribution_table
 from shockline.analyses.irf.results.structural_var import GROUP_CELLS, StructuralVar
@@ -108,8 +108,8 @@ def projection_result(
         tables={"fevd": partial(projected_shares, one_step, slopes), "shocks": series.table}
     )
     if spec.history_draws != 0:
-        own.tables["history"] = lambda progress: projected_history(
-            series.dated(progress), data.names, np.moveaxis(impact.T @ slopes, 0, 2)
+        own.tables["history"] = lambda progress: system_history(
+            one_step, series.dated(progress), impact, slopes
         )
     read = np.pad(data.usable, (data.lags, 0))
     data = replace(data, warnings=horizons.data_warnings(data, read))

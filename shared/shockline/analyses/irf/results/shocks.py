@@ -26,7 +26,7 @@ class ShockSeries:
         """For later runs to read: missing where a shock rests on a value that was drawn."""
         data, estimate = self._model.data, self._summary(progress)["estimate"]
         wide = pd.DataFrame(
-            np.where(data.usable & ~data.imputed, estimate, np.nan).T,
+            np.where(data.imputed, np.nan, estimate).T,
             index=data.dates[data.lags :],
             columns=list(self._model.identification.shocks),
         )
@@ -51,4 +51,4 @@ def _multiples(model: StructuralVar, factors: Floats, progress: Progress) -> Col
         shocks = model.shocks(np.arange(model.count), group, stage(share, 0, 0.5))
         shocks *= factors[:, group, None]
         parts.append(model.summary(shocks, stage(share, 0.5, 1)))
-    return joined(parts)
+    return {name: np.where(model.known, column, np.nan) for name, column in joined(parts).items()}

@@ -10,7 +10,7 @@ from shockline.analyses.irf.bands import Bands, Columns
 from shockline.analyses.irf.identify.base import Identification, Identified
 from shockline.analyses.irf.model.data import ModelData
 from shockline.methods.batches import chunks
-from shockline.methods.common import Floats, Ints, Progress, silent, stage
+from shockline.methods.common import Floats, Ints, Mask, Progress, silent, stage
 from shockline.methods.var.replications import ReducedForms
 from shockline.methods.var.responses import impulse_responses
 from shockline.methods.var.shocks import combined_residuals
@@ -82,6 +82,12 @@ class StructuralVar:
             shocks[chunk] = combined_residuals(part, data.values, data.exogenous, weights[chunk])
         shocks[:, :, ~data.usable] = 0
         return shocks
+
+    @cached_property
+    def known(self) -> Mask:
+        """The periods (S, T - P) with a shock. Under a dummy, only one of the surprises has."""
+        of_surprises = ~self._weights[:, self.data.surprises :].any(axis=(0, 1))
+        return self.data.usable & (of_surprises[:, None] | ~self.data.fitted_exactly)
 
     def groups(self, cells_each: int, progress: Progress) -> Iterator[tuple[slice, Progress]]:
         """The shocks that fit in memory together, each group with its part of the progress."""

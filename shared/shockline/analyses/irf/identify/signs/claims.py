@@ -191,10 +191,10 @@ def _rows(story: NarrativeRestriction, data: ModelData, field: str) -> list[int]
             code="date_outside_sample",
             field=f"{field}.date",
         )
-    if len(lost := rows[~data.usable[rows]]):
+    if len(lost := rows[(~data.usable | data.fitted_exactly)[rows]]):
         raise InputError(
             f"There is no shock in {name_dates(dates[lost], data.frequency)}, because of "
-            "`sample.exclude`. Drop the narrative or the exclusion.",
+            "`sample.exclude` or a dummy in `exogenous`. Drop that, or the narrative.",
             code="date_outside_sample",
             field=f"{field}.date",
         )

@@ -96,7 +96,7 @@ class Signs(Identification):
 
     def _weak(self, instruments: Instruments, draws: VarDraws) -> Iterator[Notice]:
         """Exogenous instruments set the span of the shocks, so a weak one leaves it uncertain."""
-        data, indicator = self.data, self.default_indicator
+        data, indicator = self.data, self.default_indicator()
         imputed = None if draws.imputed is None else draws.imputed.mean(axis=0)[None]
         mean = VarDraws(draws.coefficients.mean(axis=0)[None], draws.covariance, data.lags, imputed)
         every = combined_residuals(mean, data.values, data.exogenous, np.eye(len(data.names))[None])

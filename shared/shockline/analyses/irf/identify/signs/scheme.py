@@ -1,6 +1,7 @@
 """From a spec's restrictions to a scheme, refusing those that no draw could satisfy."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from itertools import combinations
 from math import inf
@@ -204,29 +205,27 @@ def _check_contributions(stories: list[ContributionClaim]) -> None:
             raise _contradiction(first.origin, second.origin)
 
 
-def _normalizing(spec: IrfSpec, data: ModelData, ranges: dict[str, Ranges]) -> list[Notice]:
-    if spec.normalize is None:
-        return []
-    variable, field = spec.normalize.variable, "normalize.variable"
-    target = Target("response", data.position(variable, field))
-    signs = {name: _sign(own, target) for name, own in ranges.items()}
-    if still := [name for name, sign in signs.items() if sign == 0]:
-        raise InputError(
-            f"The impact of {still[0]} on {variable} is restricted to zero. Normalize on another "
-            "variable, or leave `normalize` out.",
-            code="zero_impact",
-            field=field,
-        )
-    return [
-        Notice(
-            "unsigned_normalization",
-            f"The impact of {name} on {variable} has no sign restriction, so `normalize` may "
-            "divide by numbers near zero and reverse the restricted signs in some draws. Restrict "
-            "that sign, or leave `normalize` out.",
-        )
-        for name, sign in signs.items()
-        if sign is None
-    ]
+def _normalizing(spec: IrfSpec, data: ModelData, ranges: dict[str, Ranges]) -> Iterator[Notice]:
+    for name, own in ranges.items():
+        scale, entry = spec.normalization_of(name)
+        if scale is None:
+            continue
+        variable, field = scale.variable, f"{entry}.variable"
+        sign = _sign(own, Target("response", data.position(variable, field)))
+        if sign == 0:
+            raise InputError(
+                f"The impact of {name} on {variable} is restricted to zero. Normalize on another "
+                "variable, or leave `normalize` out.",
+                code="zero_impact",
+                field=field,
+            )
+        if sign is None:
+            yield Notice(
+                "unsigned_normalization",
+                f"The impact of {name} on {variable} has no sign restriction, so `normalize` may "
+                "divide by numbers near zero and reverse the restricted signs in some draws. "
+                "Restrict that sign, or leave `normalize` out.",
+            )
 
 
 def _alike(ranges: dict[str, Ranges]) -> list[Notice]:
