@@ -19,30 +19,39 @@ __all__ = [
     "Draws",
     "EstimationError",
     "InputError",
+    "ModelOptions",
     "NotFoundError",
     "Result",
     "RunCancelledError",
     "ShocklineError",
     "ShocklineWarning",
+    "Summary",
     "Template",
     "TooLargeError",
     "UnavailableError",
     "WaitTimeoutError",
     "__version__",
+    "bvar",
     "check_sources",
     "compare",
     "dataset",
     "demo_data",
     "feed",
+    "local_projection",
+    "proxy_svar",
     "run",
+    "sign_var",
     "template",
+    "var",
 ]
 
 _HOMES = {
     "Client": "client",
     "ComparisonResult": "library.results",
     "Draws": "analyses.result",
+    "ModelOptions": "shortcuts.request",
     "Result": "library.results",
+    "Summary": "library.summaries.layout",
     "Template": "templates",
     "check_sources": "library.published",
     "compare": "local",
@@ -51,7 +60,7 @@ _HOMES = {
     "feed": "library.published",
     "run": "local",
     "template": "library.documents",
-}
+} | dict.fromkeys(("bvar", "local_projection", "proxy_svar", "sign_var", "var"), "shortcuts")
 
 if TYPE_CHECKING:
     from shockline import plots as plots
@@ -75,7 +84,10 @@ if TYPE_CHECKING:
     )
     from shockline.library.published import check_sources, dataset, feed
     from shockline.library.results import ComparisonResult, Result
+    from shockline.library.summaries.layout import Summary
     from shockline.local import compare, demo_data, run
+    from shockline.shortcuts import bvar, local_projection, proxy_svar, sign_var, var
+    from shockline.shortcuts.request import ModelOptions
     from shockline.templates import Template
 else:
     # Hidden from type checkers, which would otherwise accept any misspelt name.

@@ -11,6 +11,7 @@ import pytest
 
 from shockline.tables.options import ReadOptions
 from shockline.tables.read import read_table
+from tests.support.lookalikes import LOOKALIKES, lookalike_file
 
 ROOT = Path(__file__).resolve().parents[2]
 MATERIAL = ROOT.parent / "shared"
@@ -32,7 +33,7 @@ def material(relative):
 
 
 def data_file(name):
-    return material(f"data/{name}")
+    return lookalike_file(name) if name in LOOKALIKES else material(f"data/{name}")
 
 
 @cache

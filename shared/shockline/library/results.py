@@ -1,7 +1,7 @@
 """The result of a run or a comparison, wherever it was computed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeVar
@@ -13,6 +13,8 @@ from shockline.library.documents import FilePath, Json
 from shockline.library.failures import warn
 from shockline.library.folder import check_folder, write_folder
 from shockline.library.frames import SIMULATED_SUFFIX, indexed
+from shockline.library.summaries.layout import Summary
+from shockline.library.summaries.runs import comparison_summary, run_latex, run_summary
 from shockline.resources import Comparison, Message, Run
 from shockline.specs.kinds import KINDS
 from shockline.tables.export import MEDIA_TYPES, Format, encode
@@ -91,6 +93,13 @@ class _Tables(ABC, Generic[_Record]):
         if draws:
             files |= {f"{name}{label}.npz": content for name, content in self._archives()}
         return write_folder(folder, files, self._record_file, self._document(), overwrite)
+
+    @abstractmethod
+    def summary(self) -> Summary:
+        """What the result says at a glance."""
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
 
     def __repr__(self) -> str:
         parts = [f"tables: {', '.join(self.table_names)}", *["simulated data"] * self.simulated]
@@ -184,6 +193,34 @@ class Result(_Tables[Run]):
         chosen = KINDS[self.record.kind].figure(figure, self.table_names)
         return run_figure(self.record, chosen.name, self._rows(chosen.table, shock, variable))
 
+    def summary(
+        self, *, shock: str | None = None, horizons: Sequence[int] | None = None
+    ) -> Summary:
+        """The sample, model, first stage, responses at a few `horizons`, warnings and papers."""
+        has_responses = "irf" in self.table_names or shock is not None or horizons is not None
+        return run_summary(
+            self.record, self._rows("irf", shock) if has_responses else None, horizons
+        )
+
+    def to_latex(
+        self,
+        *,
+        shock: str | None = None,
+        horizons: Sequence[int] | None = None,
+        level: float | None = None,
+        decimals: int | None = None,
+        caption: str | None = None,
+        label: str | None = None,
+    ) -> str:
+        """The responses as a table for a paper, with the widest bands or those of `level`.
+
+        It needs the LaTeX package booktabs.
+        """
+        irf = self._rows("irf", shock)
+        return run_latex(
+            self.record, irf, caption, label, horizons=horizons, level=level, decimals=decimals
+        )
+
     def _output(self) -> Table:
         if (table := self._contents.dated) is None:
             raise NotFoundError(
@@ -251,6 +288,11 @@ class ComparisonResult(_Tables[Comparison]):
 
         members = [member.record for member in self.members.values()]
         return comparison_figure(members, self._rows("irf", shock, variable))
+
+    def summary(self) -> Summary:
+        """Each member's sample and first stage, the warnings, and the papers to cite."""
+        runs = {name: member.record for name, member in self.members.items()}
+        return comparison_summary(self.record, runs, self.warnings)
 
     def _figures(self) -> dict[str, Callable[[], "Figure"]]:
         return {"irf": self.plot}

@@ -8,9 +8,17 @@ import matplotlib
 from matplotlib.figure import Figure
 
 _DOTS_PER_INCH = 200
+_SCREEN_DOTS_PER_INCH = 110
 _MOST_PIXELS = 12e6
 _NO_TIMESTAMP: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _settings = threading.Lock()
+
+
+class NotebookFigure(Figure):
+    """Shows itself in Jupyter, which knows plain figures only once pyplot has been used."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return render(self, "png"), {"width": round(_SCREEN_DOTS_PER_INCH * self.get_figwidth())}
 
 
 def render(figure: Figure, format: Literal["png", "svg", "pdf"]) -> bytes:

@@ -15,6 +15,7 @@ from matplotlib.font_manager import fontManager
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from shockline.errors import InputError
+from shockline.plots.output import NotebookFigure
 
 # Okabe and Ito's palette for colour-blind readers, without its yellow, which fades on white.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
@@ -95,7 +96,7 @@ class Page:
         bottom = below_legend + _LINE_INCHES * rows + (0.05 if rows else 0)
         height = bottom + body_height + (0.32 if title else 0.05)
 
-        figure = Figure((width, height), facecolor="white")
+        figure = NotebookFigure((width, height), facecolor="white")
         figure.set_layout_engine("none")
         if title:
             heading = fitted(title, width * 0.75)

@@ -2,10 +2,17 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from shockline.methods.var.lag_order import Criterion
 from shockline.specs.common import Label, Model, Series
+
+_Lags = Annotated[
+    Annotated[int, Field(ge=0, le=120), Tag("a number")] | Annotated[Criterion, Tag("a criterion")],
+    Discriminator(
+        lambda lags: "a criterion" if str(lags).isalpha() and isinstance(lags, str) else "a number"
+    ),
+]
 
 
 class RegressorOptions(Model):
@@ -14,7 +21,7 @@ class RegressorOptions(Model):
     if TYPE_CHECKING:
         lags: int  # Planning replaces a criterion by its choice, before any estimator reads it.
     else:
-        lags: Annotated[int, Field(ge=0, le=120)] | Criterion = Field(
+        lags: _Lags = Field(
             12,
             description="In periods of the model, or the information criterion that chooses them "
             "on one common sample.",

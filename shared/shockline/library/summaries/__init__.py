@@ -1,0 +1,1 @@
+"""Results in words and small tables, as text, HTML and LaTeX."""
