@@ -17,6 +17,7 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx --yes @biomejs/biome@2.6.11 lint --error-on-warnings
 
 bench: install
 	$(BIN)/python -m benchmarks
@@ -26,6 +27,7 @@ coverage-study: install
 
 openapi: install
 	$(BIN)/shockline openapi > openapi/openapi.json
+	$(BIN)/python -m shockline.specs.reference docs/spec-reference.md
 
 constraints:
 	uv pip compile --universal --no-header --no-annotate --python-version 3.11 --extra dev \

@@ -15,6 +15,7 @@ import shockline
 from shockline.settings import Settings
 from shockline.specs import parse_spec
 from shockline.specs.comparison import ComparisonSpec
+from shockline.specs.reference import spec_reference
 from shockline.templates import templates
 from tests.support.material import ROOT, data_file
 from tests.support.processes import embedded
@@ -101,6 +102,10 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_spec_reference_is_current():
+    assert PAGES["docs/spec-reference.md"] == spec_reference(), "run `make openapi`"
 
 
 def test_the_readme_lists_every_page_and_the_manual_every_setting():

@@ -36,8 +36,7 @@ def responses_figure(run: Run, irf: pd.DataFrame) -> Figure:
 def shocks_figure(run: Run, shocks: pd.DataFrame) -> Figure:
     """Each shock over time."""
     names = shocks["shock"].unique() if "shock" in shocks else shocks.columns
-    unit = _shock_unit(run)
-    units = dict.fromkeys(names, unit) if unit else None
+    units = {name: _shock_unit(run, name) for name in names} if run.kind == "irf" else None
     return plot_shocks(shocks, units=units, note=note_on(run))
 
 
@@ -56,9 +55,10 @@ def comparison_figure(members: Sequence[Run], irf: pd.DataFrame) -> Figure:
     return plot_comparison(irf, units=units, frequency=frequency, note=note_on(*members))
 
 
-def _shock_unit(run: Run) -> str | None:
-    if run.kind != "irf":
-        return None
-    if scale := run.spec["normalize"]:
-        return f"multiples of {scale['size']:g} in {scale['variable']}"
-    return "standard deviations"
+def _shock_unit(run: Run, shock: str) -> str:
+    scale = run.spec["normalize"]
+    if isinstance(scale, list):
+        scale = next((one for one in scale if one["shock"] == shock), None)
+    return (
+        f"multiples of {scale['size']:g} in {scale['variable']}" if scale else "standard deviations"
+    )
