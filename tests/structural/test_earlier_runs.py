@@ -15,6 +15,10 @@ from tests.support.demo import DECOMPOSE
 
 pytestmark = pytest.mark.filterwarnings("ignore::shockline.ShocklineWarning")
 
+NORMALISED = VAR | {
+    "identification": {"type": "cholesky", "shocks": ["rate"]},
+    "normalize": {"variable": "rate", "size": 0.25},
+}
 OURS = VAR | {"variables": ["macro/rate", "macro/output"]}
 
 
@@ -52,21 +56,28 @@ def test_a_local_run_records_the_result_that_it_read_and_inherits_its_warnings()
 
 
 def test_the_service_gives_the_numbers_of_a_local_run(any_api):
-    normalised = VAR | {
-        "identification": {"type": "cholesky", "shocks": ["rate"]},
-        "normalize": {"variable": "rate", "size": 0.25},
-    }
-    var = any_api.run(normalised)
+    var = any_api.run(NORMALISED)
     for spec, figures in ((scenario, ["implied_shocks"]), (match, ["irf", "fit"])):
         run = any_api.run(spec(var["id"]))
         assert (run["earlier_run"], run["simulated"]) == (var["id"], True), run["error"]
         assert run["diagnostics"]["earlier_run"]["inputs"] == {"demo_macro": 1}
-        local = shockline.run(run["spec"], {var["id"]: shockline.run(normalised)})
+        local = shockline.run(run["spec"], {var["id"]: shockline.run(NORMALISED)})
         for name in local.table_names:
             served = any_api.get(f"/v1/runs/{run['id']}/{name}?format=parquet").content
             assert_frame_equal(pd.read_parquet(io.BytesIO(served)), local.table(name))
         for query in ["", *(f"?figure={name}" for name in figures)]:
             assert any_api.get(f"/v1/runs/{run['id']}/plot{query}").status_code == 200, query
+
+
+def test_a_servers_result_is_read_in_process_as_it_is_there(live, tmp_path):
+    with shockline.Client(live.url) as client:
+        var = client.run(NORMALISED)
+        there = client.run(scenario(var.record.id))
+        here = shockline.run(scenario("var"), {"var": var})
+        assert_frame_equal(here.table("modesty"), there.table("modesty"), check_exact=True)
+        solved = client.run(MODEL)
+        assert solved.record.sample is None
+        assert {path.name for path in solved.save(tmp_path)} >= {"irf.csv", "irf.png", "run.json"}
 
 
 def test_only_a_finished_irf_run_can_be_read(api):

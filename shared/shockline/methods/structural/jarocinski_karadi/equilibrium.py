@@ -110,7 +110,7 @@ def observables(c: Calibration, current: Points) -> Points:
     now = Variables(*np.exp(current))
     corporate_yield = 1 / now.Bc + c.corporate_coupon_decay
     government_yield = 1 / now.Bg + c.government_coupon_decay
-    reported = np.array(
+    reported: Points = 100 * np.array(
         [
             4 * np.log(1 / now.B1 + c.one_year_coupon_decay),
             np.log(now.N),
@@ -119,7 +119,7 @@ def observables(c: Calibration, current: Points) -> Points:
             4 * (corporate_yield - government_yield),
         ]
     )
-    return 100 * reported
+    return reported
 
 
 def impulse_responses(p: Parameters, horizon: int) -> Floats:
