@@ -45,7 +45,7 @@ def _has_density(spec: IrfSpec) -> bool:
     estimator = spec.estimator
     if estimator.type == "surprise_bvar":
         return estimator.marginal_density
-    return estimator.type == "bvar" and str(estimator.prior) != "flat"
+    return estimator.type == "bvar" and str(estimator.prior) != "flat" and not spec.block_exogenous
 
 
 def _periods(shocks: pd.DataFrame) -> list[str]:
