@@ -45,6 +45,12 @@ class ConflictError(ShocklineError):
     default_code = "conflict"
 
 
+class ForbiddenError(ShocklineError):
+    """The key may not change this."""
+
+    default_code = "forbidden"
+
+
 class BusyError(ShocklineError):
     """A quota is used up for now."""
 

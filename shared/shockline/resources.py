@@ -27,6 +27,13 @@ class _Aging(_Resource):
     stale_reason: str | None = None
 
 
+class _Made(_Resource):
+    made_by: str | None = Field(
+        None, description="The name of the key that made it. Null if no key did."
+    )
+    private: bool = Field(False, description="Only its team's and admins' keys see it.")
+
+
 class Page(_Resource, Generic[Item]):
     items: list[Item]
     total: int
@@ -60,7 +67,7 @@ class Column(_Resource):
     missing: int = Field(description="The number of empty cells.")
 
 
-class Vintage(_Aging):
+class Vintage(_Aging, _Made):
     """One state of a dataset, and how it was understood."""
 
     name: str
@@ -76,6 +83,9 @@ class Vintage(_Aging):
     metadata: dict[str, Any]
     simulated: bool
     run: str | None = Field(description="The run that published it.")
+    origin: Origin | None = Field(None, description="Null where release 0.1.0 did not record it.")
+    restored_from: int | None = Field(None, description="The earlier vintage that it repeats.")
+    owner: str | None = Field(None, description="The name of the key whose dataset this is.")
 
 
 class Upload(Vintage):
@@ -89,7 +99,7 @@ class RunSample(_Resource):
     observations: int
 
 
-class Run(_Resource):
+class Run(_Made):
     id: str
     kind: str
     state: RunState
@@ -123,7 +133,7 @@ class Member(_Resource):
     error: Message | None
 
 
-class Comparison(_Resource):
+class Comparison(_Made):
     id: str
     state: RunState = Field(
         description="Succeeded: all have ended, none was cancelled, and one succeeded."
@@ -144,6 +154,7 @@ class Source(_Aging):
     credit: str | None
     licence: str | None
     polled: bool = Field(description="Whether the service downloads it.")
+    uploaded: bool = Field(False, description="An upload stands in for the publisher's file.")
     last_check: datetime | None
     next_check: datetime | None
     last_change: datetime | None
@@ -163,6 +174,7 @@ class Feed(_Aging):
     newest_event: str | None
     error: Message | None
     warnings: list[Message] = []
+    private: bool = False
     fresher_feed: str | None = Field(
         None, description="While it is stale: a feed for the same bank that reaches further."
     )
@@ -197,11 +209,12 @@ class Provenance(_Resource):
     """A vintage, the run that made it, and the same for each vintage that the run read."""
 
     vintage: Vintage
-    run: Run | None
+    run: Run | None = Field(description="Null for a file, and for a run that is private.")
+    credit: str | None = Field(None, description="Whose file it is.")
     inputs: list["Provenance"]
 
 
-class Schedule(_Aging):
+class Schedule(_Aging, _Made):
     name: str
     spec: dict[str, Any]
     cron: str | None

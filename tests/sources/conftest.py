@@ -1,13 +1,5 @@
 import pytest
 
-from tests.support.publisher import local_publisher
-
-
-@pytest.fixture
-def publisher():
-    with local_publisher() as server:
-        yield server
-
 
 @pytest.fixture
 def here(publisher, monkeypatch, tmp_path):

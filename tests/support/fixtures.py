@@ -16,6 +16,7 @@ from shockline_worker.beat import prepare
 from shockline_worker.execution import execute_next
 from tests.support.backends import own_database
 from tests.support.processes import embedded
+from tests.support.publisher import local_publisher
 
 
 class Api(TestClient):
@@ -89,6 +90,12 @@ def api(make_api):
 @pytest.fixture(params=["sqlite", "postgres"])
 def any_api(request, make_api):
     return make_api(request.param)
+
+
+@pytest.fixture
+def publisher():
+    with local_publisher() as server:
+        yield server
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,7 @@ from shockline.jobs.service import Service
 from shockline.settings import Settings
 from shockline.sources import status
 from shockline.sources.catalog import publishers
-from shockline.store import lanes, runs
+from shockline.store import lanes, runs, viewers
 from shockline.store.database import now
 from shockline.tables.periods import span_of
 
@@ -21,8 +21,10 @@ _WINDOW = timedelta(hours=1)
 def exposition(service: Service) -> bytes:
     registry = CollectorRegistry()
     with service.database.read() as session:
-        _measure_runs(session, registry)
-        _measure_lanes(session, service.settings, registry)
+        # These are counts without names, and a monitor's key must see the whole load.
+        with viewers.unrestricted():
+            _measure_runs(session, registry)
+            _measure_lanes(session, service.settings, registry)
         _measure_freshness(session, service.settings, registry)
     return generate_latest(registry)
 

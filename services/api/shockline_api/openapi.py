@@ -11,7 +11,7 @@ from shockline_api.problems import MEDIA_TYPE
 
 _PROBLEMS = {
     "401": "The API key is missing, unknown or revoked",
-    "403": "The key lacks the scope, or the request came from another site",
+    "403": "The key may not do this, or the request came from another site",
     "404": "There is no such thing",
     "409": "The request contradicts what is stored",
     "413": "The body is past a size limit",

@@ -93,7 +93,7 @@ async def _caller(
         ),
     ] = None,
 ) -> Caller:
-    return Caller(request.state.owner, idempotency_key, request.state.key_name)
+    return Caller(request.state.owner, idempotency_key)
 
 
 TheService = Annotated[Service, Depends(_service)]

@@ -19,6 +19,7 @@ MEDIA_TYPE = "application/problem+json"
 _RETRY_SOON = {"Retry-After": "5"}
 _STATUS: dict[type[Exception], int] = {
     errors.TooLargeError: 413,
+    errors.ForbiddenError: 403,
     errors.NotFoundError: 404,
     errors.ConflictError: 409,
     errors.BusyError: 429,

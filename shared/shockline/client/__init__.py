@@ -75,10 +75,11 @@ class Client:
         *,
         credit: str | None = None,
         licence: str | None = None,
+        private: bool | None = None,
         **options: Unpack[Options],
     ) -> Upload:
         """Store a DataFrame or a file as the dataset's next vintage, and say how it was read."""
-        about = {"credit": credit, "licence": licence}
+        about = {"credit": credit, "licence": licence, "private": private}
         return self._send_file("PUT", _path("datasets", name), data, options, about)
 
     def add_rows(
@@ -125,6 +126,18 @@ class Client:
     def vintages(self, name: str) -> list[Vintage]:
         """Of a dataset or a feed, newest first."""
         return self._server.listing(Page[Vintage], _path("datasets", name, "vintages"), "vintage")
+
+    def set_access(
+        self, name: str, *, private: bool | None = None, owner: str | None = None
+    ) -> Vintage:
+        """Make a dataset or a feed private or shared. An admin can also change its `owner`."""
+        query = {"private": private, "owner": owner}
+        return self._server.model(Vintage, "PATCH", _path("datasets", name), query)
+
+    def restore(self, name: str, vintage: int | None = None) -> None:
+        """As an admin, make an earlier vintage the next one. Default: the publisher's file."""
+        path = _path("sources" if vintage is None else "datasets", name, "restore")
+        self._server.send("POST", path, {"vintage": vintage})
 
     def delete_dataset(self, name: str) -> None:
         self._server.send("DELETE", _path("datasets", name), repeatable=False)

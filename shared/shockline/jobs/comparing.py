@@ -21,7 +21,7 @@ from shockline.jobs.submission import (
 )
 from shockline.specs.comparison import ComparisonSpec
 from shockline.specs.irf import IrfSpec
-from shockline.store import comparisons, datasets, queue, runs
+from shockline.store import comparisons, datasets, privacy, queue, runs, viewers
 from shockline.store.database import lock
 from shockline.store.models import ComparisonRow, Json, RunRow
 
@@ -33,6 +33,8 @@ def submit_comparison(service: Service, spec: ComparisonSpec, caller: Caller) ->
         if earlier := runs.repeated(session, ComparisonRow, caller.owner, key, request):
             return earlier.id
         latest = datasets.latest_numbers(session)
+    if any(member.private != spec.base.private for member in spec.members().values()):
+        raise InputError("Members cannot differ in `private`. Set it in `base`.", field="private")
     seed = new_seed() if spec.base.seed is None else spec.base.seed
     spec = spec.model_copy(update={"base": spec.base.model_copy(update={"seed": seed})})
     members, queued = _checked_members(service, spec.members(), latest, caller.owner)
@@ -41,7 +43,6 @@ def submit_comparison(service: Service, spec: ComparisonSpec, caller: Caller) ->
         spec=spec.model_dump(mode="json"),
         members=members,
         owner=caller.owner,
-        made_by=caller.name,
         idempotency_key=key,
         request_digest=request.digest,
     )
@@ -50,10 +51,12 @@ def submit_comparison(service: Service, spec: ComparisonSpec, caller: Caller) ->
         if earlier := runs.repeated(session, ComparisonRow, caller.owner, key, request):
             return earlier.id
         check_quota(session, service.settings, caller.owner, len(queued))
+        maker = viewers.current().name
+        row.private_to = privacy.decide(session, spec.base.private, maker, spec.datasets())
         session.add(row)
         session.flush()
         for run in queued:
-            run.comparison, run.made_by = row.id, caller.name
+            run.comparison, run.private_to = row.id, row.private_to
         session.add_all(queued)
     for run in queued:
         announce(service, run)

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from shockline.errors import Notice
 from shockline.jobs.service import Service
 from shockline.specs import Spec, parse_spec
-from shockline.store import datasets
+from shockline.store import datasets, viewers
 
 
 def resolved(service: Service, spec: Spec) -> tuple[Spec, list[Notice]]:
@@ -39,8 +39,11 @@ def resolved(service: Service, spec: Spec) -> tuple[Spec, list[Notice]]:
 def _supplied(session: Session, name: str) -> bool:
     """`usmpd` is a former name and a source. Only another sheet than its own is the former."""
     latest = datasets.find(session, name)
-    if latest is None or not datasets.is_built_in(session, name):
-        return latest is not None
+    if latest is None:
+        return False
+    if not datasets.is_built_in(session, name):
+        # One team's upload must not change what a template means for the others.
+        return latest.dataset.made_as != "team" or latest.dataset.made_by == viewers.current().name
     return latest.origin == "upload" and not latest.summary.get("usual_sheet")
 
 

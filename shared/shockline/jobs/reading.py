@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from shockline.analyses.shock_tables import at_frequency
 from shockline.errors import InputError
-from shockline.store import datasets, runs
+from shockline.store import datasets, runs, viewers
 from shockline.store.models import VintageRow
 from shockline.tables.changes import changed_rows
 from shockline.tables.periods import Frequency, span_of
@@ -72,11 +72,13 @@ def _series(session: Session, row: VintageRow, real_time: bool) -> Table:
     table = datasets.table_of(row)
     if not real_time:
         return table
-    run = runs.get(session, str(row.run))
-    if "real_time" not in run.tables:
-        raise InputError(
-            "Only feeds of decomposed events have a real-time series.", field="real_time"
-        )
-    rows = runs.result_table(session, run, "real_time")
+    # The series is part of the feed, even where the run that made it is private.
+    with viewers.unrestricted():
+        run = runs.get(session, str(row.run))
+        if "real_time" not in run.tables:
+            raise InputError(
+                "Only feeds of decomposed events have a real-time series.", field="real_time"
+            )
+        rows = runs.result_table(session, run, "real_time")
     dates = pd.DatetimeIndex(rows.pop("date"), name="date").as_unit("us")
     return replace(table, frame=rows.set_axis(dates))

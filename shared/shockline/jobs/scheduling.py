@@ -14,7 +14,7 @@ from shockline.jobs.service import Service
 from shockline.jobs.submission import Caller, announce, check_quota, checked_run, load_inputs
 from shockline.specs import parse_spec
 from shockline.specs.schedule import ScheduleSpec, next_fire
-from shockline.store import datasets, lanes, queue, runs, schedules
+from shockline.store import datasets, lanes, privacy, queue, runs, schedules, viewers
 from shockline.store.database import UNAVAILABLE, now
 from shockline.store.models import Json, RunRow, ScheduleRow
 
@@ -24,9 +24,7 @@ RETRY_CRON = "0 * * * *"
 log = structlog.get_logger()
 
 
-def save_schedule(
-    service: Service, name: str, schedule: ScheduleSpec, made_by: str | None = None
-) -> bool:
+def save_schedule(service: Service, name: str, schedule: ScheduleSpec) -> bool:
     """Make or replace a schedule, and say whether it is new.
 
     The spec is checked against its data, unless a source or a schedule has yet to supply that.
@@ -34,6 +32,7 @@ def save_schedule(
     spec, _ = former_names.resolved(service, schedule.spec)
     schedule = schedule.model_copy(update={"spec": spec})
     with service.database.read() as session:
+        schedules.check_may_write(session, name)
         latest = datasets.latest_numbers(session)
         promised = {row.publishes for row in schedules.every(session)} | {spec.publish, *latest}
     if unknown := sorted(spec.datasets() - promised):
@@ -44,10 +43,7 @@ def save_schedule(
         inputs = load_inputs(service, spec.datasets(), spec.vintages)
         checked_run(service.settings, spec, inputs, lanes.SCHEDULER, load_earlier(service, spec))
     with service.database.write() as session:
-        row, created = schedules.save(session, name, schedule)
-        if created:
-            row.made_by = made_by
-        return created
+        return schedules.save(session, name, schedule)[1]
 
 
 def fire_due(service: Service) -> list[RunRow]:
@@ -75,8 +71,10 @@ def fire_now(service: Service, name: str, caller: Caller) -> resources.Run:
     while True:
         with service.database.read() as session:
             row = schedules.get(session, name)
-            followed = followed_runs(session, [row])
-            inputs = current_inputs(row, datasets.latest_numbers(session), followed)
+            viewers.check_may_change(row)
+            with viewers.unrestricted():
+                followed = followed_runs(session, [row])
+                inputs = current_inputs(row, datasets.latest_numbers(session), followed)
             if earlier := runs.repeated(
                 session, RunRow, caller.owner, caller.idempotency_key, runs.Asked(name)
             ):
@@ -117,10 +115,14 @@ def run_of(service: Service, row: ScheduleRow, inputs: Json) -> RunRow:
     """The run of a schedule on these inputs, checked and ready to store."""
     if empty := [name for name, vintage in inputs.items() if vintage == 0]:
         raise InputError(f"Dataset {empty[0]} has no data yet.", code="waiting_for_data")
-    pinned_at, loaded = now(), load_inputs(service, row.reads, inputs)
-    spec = parse_spec(row.spec)
-    run = checked_run(service.settings, spec, loaded, lanes.SCHEDULER, load_earlier(service, spec))
-    run.schedule, run.made_by, run.created_at = row.name, row.made_by, pinned_at
+    pinned_at, spec = now(), parse_spec(row.spec)
+    with viewers.as_maker_of(row):
+        loaded, earlier = load_inputs(service, row.reads, inputs), load_earlier(service, spec)
+        run = checked_run(service.settings, spec, loaded, lanes.SCHEDULER, earlier)
+        with service.database.read() as session:
+            team = privacy.of_spec(session, spec, row.made_by, run.earlier_run)
+    run.schedule, run.created_at, run.private_to = row.name, pinned_at, team or row.private_to
+    run.made_by, run.made_as = row.made_by, row.made_as or "write"
     return run
 
 

@@ -19,7 +19,7 @@ from shockline.jobs.earlier_runs import load_earlier
 from shockline.jobs.service import Service
 from shockline.settings import MEGABYTE, Settings
 from shockline.specs import Spec
-from shockline.store import datasets, queue, runs
+from shockline.store import datasets, privacy, queue, runs, viewers
 from shockline.store.database import lock, now
 from shockline.store.models import RunInputRow, RunRow
 from shockline.tables.table import Table
@@ -35,8 +35,6 @@ class Caller:
 
     owner: str
     idempotency_key: str | None = None
-    # The name of the API key, whose id is `owner`.
-    name: str | None = None
 
 
 @dataclass(frozen=True)
@@ -116,7 +114,7 @@ def submit(service: Service, spec: Spec, caller: Caller) -> resources.Run:
     inputs = load_inputs(service, spec.datasets(), spec.vintages)
     run = checked_run(service.settings, spec, inputs, caller.owner, load_earlier(service, spec))
     run.warnings = [asdict(notice) for notice in notices]
-    run.created_at, run.made_by = pinned_at, caller.name
+    run.created_at = pinned_at
     run.idempotency_key, run.request_digest = caller.idempotency_key, request.digest
     with service.database.write() as session:
         lock(session, f"owner:{caller.owner}")
@@ -125,6 +123,7 @@ def submit(service: Service, spec: Spec, caller: Caller) -> resources.Run:
         check_quota(session, service.settings, caller.owner, 1)
         if spec.publish:
             _check_feed(session, spec.publish, simulated=run.simulated)
+        run.private_to = privacy.of_spec(session, spec, viewers.current().name, run.earlier_run)
         session.add(run)
     announce(service, run)
     return runs.describe(run)

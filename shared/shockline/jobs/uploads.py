@@ -6,10 +6,11 @@ from dataclasses import asdict
 from sqlalchemy.orm import Session
 
 from shockline import resources
-from shockline.errors import ConflictError, InputError
+from shockline.errors import ConflictError, ForbiddenError, InputError
 from shockline.jobs.service import Service
-from shockline.store import datasets
-from shockline.store.models import DatasetRow
+from shockline.store import datasets, keys, privacy, publishing, viewers
+from shockline.store.database import lock
+from shockline.store.models import DatasetRow, VintageRow
 from shockline.tables.changes import MergeMode, merge_rows, without_rows
 from shockline.tables.options import ReadOptions
 from shockline.tables.read import read_table
@@ -24,6 +25,7 @@ def upload(
     *,
     credit: str | None = None,
     licence: str | None = None,
+    private: bool | None = None,
     usual_sheet: bool = False,
 ) -> resources.Upload:
     """Store a file as the next vintage. `usual_sheet`: it is read from the source's own sheet."""
@@ -38,6 +40,8 @@ def upload(
     with service.database.write() as session:
         dataset = datasets.locked(session, name, is_feed=False)
         dataset.credit, dataset.licence = credit or dataset.credit, licence or dataset.licence
+        if private is not None:
+            privacy.set_private(session, dataset, private)
         return _store(session, dataset, packed, table)
 
 
@@ -45,7 +49,7 @@ def add_rows(
     service: Service, name: str, content: bytes, options: ReadOptions, mode: MergeMode
 ) -> resources.Upload:
     with service.database.read() as session:
-        summary = datasets.get(session, name).summary
+        summary = _editable(session, name).summary
     own = {"frequency": summary["frequency"], "timezone": summary["timezone"]}
     for option, value in own.items():
         if getattr(options, option) not in (None, value):
@@ -69,16 +73,55 @@ def remove_rows(service: Service, name: str, date: str) -> resources.Upload:
 
 def remove_dataset(service: Service, name: str) -> None:
     with service.database.write() as session:
-        _check_not_demo(session, name)
+        _changeable(session, name)
         datasets.remove(session, name)
+
+
+def set_access(
+    service: Service, name: str, private: bool | None, owner: str | None
+) -> resources.Vintage:
+    """Hide or share a dataset or feed, or as an admin hand it to another key's name."""
+    with service.database.write() as session:
+        lock(session, f"dataset:{name}")
+        latest = _changeable(session, name)
+        if owner is not None:
+            _hand_over(session, latest.dataset, owner)
+        if private is not None:
+            privacy.set_private(session, latest.dataset, private)
+        return datasets.describe(latest)
+
+
+def restore(service: Service, name: str, vintage: int) -> resources.Upload:
+    """Make an earlier vintage of a dataset or a user's feed the next one."""
+    with service.database.write() as session:
+        if _changeable(session, name).run and datasets.is_built_in(session, name):
+            raise ConflictError(f"{name} is a built-in feed. Restore its source, and it follows.")
+        row, changed = publishing.restore(session, datasets.get(session, name, vintage))
+        return resources.Upload(**datasets.describe(row).model_dump(), changed=changed)
+
+
+def _changeable(session: Session, name: str) -> VintageRow:
+    if datasets.holder(session, name):
+        datasets.check_may_write(session, name)
+    _check_not_demo(session, name)
+    return datasets.get(session, name)
+
+
+def _hand_over(session: Session, dataset: DatasetRow, owner: str) -> None:
+    if viewers.current().scope != "admin":
+        raise ForbiddenError("Only an admin's key changes the owner.", field="owner")
+    if datasets.is_built_in(session, dataset.name):
+        raise ConflictError(f"{dataset.name} is built in, and has no owner.", field="owner")
+    if owner not in {key.name for key in keys.every(session)}:
+        raise InputError(f"No key has the name {owner!r}.", field="owner")
+    dataset.made_by, dataset.private_to = owner, dataset.private_to and owner
 
 
 def _edit(service: Service, name: str, edit: Callable[[Table], Table]) -> resources.Upload:
     """Edit outside any transaction, and start again if another writer came between."""
     while True:
         with service.database.read() as session:
-            _check_writable(session, name)
-            base = datasets.get(session, name)
+            base = _editable(session, name)
             content = base.content
         table = edit(datasets.unpack(base.summary, content))
         if len(table.frame) > service.settings.max_rows:
@@ -101,6 +144,13 @@ def _store(
     return resources.Upload.model_validate(
         datasets.describe(row).model_dump() | {"changed": changed, "warnings": warnings}
     )
+
+
+def _editable(session: Session, name: str) -> VintageRow:
+    """A private dataset is as unknown as one that does not exist."""
+    if datasets.holder(session, name):
+        _check_writable(session, name)
+    return datasets.get(session, name)
 
 
 def _check_writable(session: Session, name: str) -> None:

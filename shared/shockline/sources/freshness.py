@@ -43,7 +43,7 @@ def staleness(session: Session, settings: Settings, name: str) -> Staleness | No
     # A feed that has yet to catch up with its source is as old as the vintage that it read.
     reasons = [
         _too_old(row, max_age_days(publisher, row))
-        for row in publishing.root_vintages(session, latest)
+        for row in publishing.source_vintages(session, latest)
         if (publisher := installed_source(session, settings, row.name))
     ]
     built_in = installed(session, settings, name)

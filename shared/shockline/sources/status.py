@@ -9,10 +9,10 @@ from sqlalchemy.orm import Session
 from shockline import resources
 from shockline.errors import NotFoundError
 from shockline.settings import Settings
-from shockline.sources import freshness, installation
+from shockline.sources import freshness, installation, stand_ins
 from shockline.sources.built_ins import built_ins
 from shockline.sources.catalog import polled, publishers, why_not_polled
-from shockline.store import datasets, schedules
+from shockline.store import datasets, publishing, runs, schedules
 from shockline.store.models import DatasetRow, ScheduleRow, SourceRow, VintageRow
 
 _Described = TypeVar("_Described", resources.Source, resources.Vintage)
@@ -38,7 +38,9 @@ def source(session: Session, settings: Settings, name: str) -> resources.Source:
     if publisher is None or (row := session.get(SourceRow, name)) is None:
         return described
     described.title, described.last_check = publisher.title, row.last_check
-    described.credit, described.licence = publisher.credit, publisher.licence
+    described.credit = stand_ins.credit(session, publisher, latest)
+    described.licence = publisher.licence
+    described.uploaded = latest is not None and stand_ins.is_stand_in(session, latest)
     described.max_age_days = freshness.max_age_days(publisher, latest)
     if publisher in polled(settings):
         described.polled, described.next_check = True, row.next_check
@@ -106,12 +108,15 @@ def feed(session: Session, settings: Settings, name: str, address: str = "") -> 
             f"There is no feed {name!r}. GET /v1/shocks lists them.", code="unknown_feed"
         )
     roots = latest.roots if latest else schedule.reads if schedule else []
-    sources = [source(session, settings, root) for root in roots]
+    sources = [source(session, settings, root) for root in roots if datasets.holder(session, root)]
     errors = [*_schedule_errors(session, schedule), *(one.error for one in sources)]
     # A feed is only as fresh as the source that has gone unchecked longest.
     checks = [one.last_check for one in sources if one.last_check]
     own_check = schedule.last_check if schedule and latest else None
     stale = freshness.staleness(session, settings, name)
+    read = publishing.source_vintages(session, latest) if latest else []
+    uploads = [stand_ins.warning(row) for row in read if stand_ins.is_stand_in(session, row)]
+    held = datasets.holder(session, name)
     return resources.Feed(
         name=name,
         vintage=latest.vintage if latest else None,
@@ -126,7 +131,8 @@ def feed(session: Session, settings: Settings, name: str, address: str = "") -> 
         stale=stale is not None,
         stale_reason=stale.reason if stale else None,
         fresher_feed=stale.fresher_feed if stale else None,
-        warnings=[taken] if taken else [],
+        warnings=[*filter(None, [taken]), *uploads],
+        private=held is not None and held.private,
         sources=sources,
     )
 
@@ -138,6 +144,19 @@ def feed_vintage(
     if status.vintage is None and status.error:
         raise NotFoundError(status.error.message, code=status.error.code)
     return datasets.get(session, status.name, vintage, as_of)
+
+
+def provenance(session: Session, settings: Settings, row: VintageRow) -> resources.Provenance:
+    """What a vintage was made from, with the credit of each file."""
+    waiting = [whole := runs.provenance(session, row)]
+    while waiting:
+        step = waiting.pop()
+        waiting += step.inputs
+        vintage = datasets.get(session, step.vintage.name, step.vintage.vintage)
+        publisher = installation.installed_source(session, settings, vintage.name)
+        own = vintage.dataset.credit
+        step.credit = stand_ins.credit(session, publisher, vintage) if publisher else own
+    return whole
 
 
 def _switched_off(name: str, why: resources.Message) -> resources.Feed:

@@ -205,6 +205,7 @@ class RunSpec(Model):
     vintages: dict[Name, Annotated[int, Field(ge=1, lt=2**31)]] = Field(
         {}, description="Read these vintages of the datasets, not the latest."
     )
+    private: bool | None = None
     former_names: dict[Name, Name] = Field(
         {},
         max_length=100,

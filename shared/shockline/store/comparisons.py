@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 from shockline import resources
 from shockline.errors import NotFoundError
 from shockline.resources import RunState
-from shockline.store import runs
+from shockline.store import runs, viewers
 from shockline.store.database import page
 from shockline.store.models import ComparisonRow, Json, RunRow
 
@@ -35,6 +35,8 @@ def describe(session: Session, row: ComparisonRow) -> resources.Comparison:
         simulated=any(run.simulated for run in found.values()),
         created_at=row.created_at,
         members=members,
+        made_by=row.made_by,
+        private=row.private,
     )
 
 
@@ -47,7 +49,8 @@ def list_comparisons(
 
 
 def cancel(session: Session, comparison_id: str) -> None:
-    runs.cancel_where(session, RunRow.comparison == get(session, comparison_id).id)
+    viewers.check_may_change(get(session, comparison_id))
+    runs.cancel_where(session, RunRow.comparison == comparison_id)
 
 
 def remove(session: Session, comparison_id: str) -> None:

@@ -6,10 +6,11 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 from sqlalchemy import Select, delete, select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, contains_eager
 
 from shockline import resources
-from shockline.errors import ConflictError, InputError, NotFoundError
+from shockline.errors import ConflictError, ForbiddenError, InputError, NotFoundError
+from shockline.store import viewers
 from shockline.store.blobs import digest_of, pack_frame, unpack_frame
 from shockline.store.database import lock, now, page
 from shockline.store.models import (
@@ -76,6 +77,11 @@ def describe(row: VintageRow) -> resources.Vintage:
         updated_at=row.updated_at,
         simulated=row.simulated,
         run=row.run,
+        made_by=row.made_by,
+        origin=row.origin,
+        restored_from=row.restored_from,
+        owner=row.dataset.made_by,
+        private=row.dataset.private,
         **row.summary,
     )
 
@@ -87,14 +93,41 @@ def locked(session: Session, name: str, *, is_feed: bool) -> DatasetRow:
     dataset = session.get(DatasetRow, name)
     if dataset is None:
         dataset = DatasetRow(name=name, is_feed=is_feed)
+        if schedule := publisher_of(session, name):
+            # A feed is its schedule's, whichever run gets there first.
+            dataset.made_by, dataset.made_as = schedule.made_by, schedule.made_as or "write"
+            dataset.private_to = schedule.private_to
         session.add(dataset)
         session.flush()
     return dataset
 
 
+def holder(session: Session, name: str) -> DatasetRow | ScheduleRow | None:
+    """The dataset of this name, or else the schedule that is to publish it."""
+    return session.get(DatasetRow, name, populate_existing=True) or publisher_of(session, name)
+
+
+def check_may_write(session: Session, name: str) -> None:
+    """Refuse a name that is not the viewer's to write to, in the same words if it is private."""
+    viewer = viewers.current()
+    with viewers.unrestricted():
+        held, built_in = holder(session, name), is_built_in(session, name)
+    if viewer.scope == "team" and built_in:
+        raise ForbiddenError(
+            f"{name} is a source or a built-in feed, which a team's key never changes. Use a name "
+            "of your own.",
+            code="built_in",
+        )
+    if held and not viewer.changes(held):
+        raise ForbiddenError(
+            f"The name {name} belongs to another key. Use a name of your own.", code="name_taken"
+        )
+
+
 def check_kind(session: Session, name: str, *, is_feed: bool) -> None:
-    """Uploads and runs never write over each other."""
-    dataset = session.get(DatasetRow, name, populate_existing=True)
+    """Uploads and runs never write over each other, nor anyone over what is not theirs."""
+    check_may_write(session, name)
+    dataset = session.get(DatasetRow, name)
     if is_feed and dataset and not dataset.is_feed:
         raise ConflictError(
             f"{name} is an uploaded dataset. Publish under another name.", field="publish"
@@ -129,7 +162,6 @@ def add_vintage(
     packed: Packed,
     *,
     origin: resources.Origin | None = "upload",
-    made_by: str | None = None,
     simulated: bool = False,
     run: RunRow | None = None,
 ) -> tuple[VintageRow, bool]:
@@ -137,7 +169,9 @@ def add_vintage(
     previous = session.get(VintageRow, (dataset.name, dataset.latest))
     if previous and previous.digest == packed.digest:
         return previous, False
-    inputs = pinned(session, run.inputs, run.inputs).values() if run else []
+    with viewers.unrestricted():
+        # An input may have become private since the run pinned it.
+        inputs = pinned(session, run.inputs, run.inputs).values() if run else []
     # Strictly later than the last, whatever the clocks say, since as_of orders by time.
     updated_at = max(now(), previous.updated_at + timedelta(microseconds=1)) if previous else now()
     dataset.latest += 1
@@ -150,7 +184,7 @@ def add_vintage(
         simulated=simulated,
         roots=sorted({root for one in inputs for root in one.roots}) or [dataset.name],
         run=run.id if run else None,
-        made_by=run.made_by if run else made_by,
+        made_by=run.made_by if run else viewers.current().name,
         origin="run" if run else origin,
         content=packed.content,
     )
@@ -207,6 +241,7 @@ def list_latest(session: Session, limit: int, offset: int) -> tuple[list[resourc
     query = (
         select(VintageRow)
         .join(DatasetRow)
+        .options(contains_eager(VintageRow.dataset))
         .where(VintageRow.vintage == DatasetRow.latest)
         .order_by(VintageRow.name)
     )
@@ -225,18 +260,26 @@ def list_vintages(
 def remove(session: Session, name: str) -> None:
     lock(session, f"dataset:{name}")
     get(session, name)
-    if reader := session.scalar(
-        select(RunInputRow.run).where(RunInputRow.dataset == name).limit(1)
-    ):
-        raise ConflictError(f"Run {reader} read {name}. Delete the runs that read it first.")
-    for schedule in session.scalars(select(ScheduleRow)):
-        if name in (*schedule.reads, schedule.publishes):
-            raise ConflictError(f"Schedule {schedule.name} uses {name}.")
+    check_may_write(session, name)
+    _check_unused(session, name)
     session.execute(delete(DatasetRow).where(DatasetRow.name == name))
     if source := session.get(SourceRow, name):
         # A source keeps its name, and forgets the download that is gone.
         source.validators = {}
         session.add(DatasetRow(name=name, is_feed=False))
+
+
+def _check_unused(session: Session, name: str) -> None:
+    viewer = viewers.current()
+    with viewers.unrestricted():
+        readers = select(RunRow).join(RunInputRow).where(RunInputRow.dataset == name)
+        if run := session.scalar(readers.limit(1)):
+            which = f"Run {run.id}" if viewer.sees(run) else "A private run"
+            raise ConflictError(f"{which} read {name}. Delete the runs that read it first.")
+        for one in session.scalars(select(ScheduleRow)):
+            if name in (*one.reads, one.publishes):
+                which = f"Schedule {one.name}" if viewer.sees(one) else "A private schedule"
+                raise ConflictError(f"{which} uses {name}.")
 
 
 def _newest_first(name: str) -> Select[VintageRow]:

@@ -7,13 +7,15 @@ from typing import Literal
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from shockline.errors import NotFoundError
+from shockline.errors import InputError, NotFoundError
 from shockline.store.database import now
 from shockline.store.models import KeyRow
 
-Scope = Literal["read", "write", "admin"]
-# Each scope includes those before it.
+Scope = Literal["read", "team", "write", "admin"]
+# Each of these includes those before it. `team` stands apart: see `viewers`.
 SCOPES: tuple[Scope, ...] = ("read", "write", "admin")
+# In place of a team's name, on what only admins may see.
+ADMINS = "(admins)"
 
 
 def digest_of(token: str) -> str:
@@ -22,6 +24,8 @@ def digest_of(token: str) -> str:
 
 def create(session: Session, name: str, scope: Scope) -> tuple[KeyRow, str]:
     """The stored key, and its token, which cannot be had again."""
+    if scope == "team" and (name == ADMINS or not name or name != name.strip()):
+        raise InputError(f"{name!r} cannot be a team's name.")
     key_id = secrets.token_hex(4)
     token = f"sl_{key_id}_{secrets.token_urlsafe(32)}"
     row = KeyRow(id=key_id, name=name, digest=digest_of(token), scope=scope)

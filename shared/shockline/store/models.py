@@ -15,6 +15,7 @@ from sqlalchemy import (
     MetaData,
     TypeDecorator,
     UniqueConstraint,
+    false,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
@@ -60,8 +61,15 @@ class Owned:
 
     # Null for what the service made itself, and on a server without keys.
     made_by: Mapped[str | None]
+    # That key's scope, whose rights a run or a schedule keeps. Null is as `write`.
+    made_as: Mapped[str | None]
     # The one team that may see it, beside admins. Null when it is shared.
     private_to: Mapped[str | None]
+
+    @property
+    def private(self) -> bool:
+        """Whether some keys may not see it."""
+        return self.private_to is not None
 
 
 class DatasetRow(Owned, Base):
@@ -76,6 +84,8 @@ class DatasetRow(Owned, Base):
     publisher_sequence: Mapped[int] = mapped_column(default=0)
     credit: Mapped[str | None]
     licence: Mapped[str | None]
+    # It was private until its team shared it, so private runs may still publish here.
+    shared_on_purpose: Mapped[bool] = mapped_column(default=False, server_default=false())
 
 
 class VintageRow(Base):
@@ -98,6 +108,8 @@ class VintageRow(Base):
     origin: Mapped[str | None]
     restored_from: Mapped[int | None]
     content: Mapped[bytes] = mapped_column(deferred=True)
+
+    dataset: Mapped[DatasetRow] = relationship(viewonly=True)
 
 
 class ComparisonRow(Owned, Base):

@@ -2,20 +2,42 @@
 
 from sqlalchemy.orm import Session
 
-from shockline.store import datasets, runs
-from shockline.store.models import DatasetRow, RunRow, VintageRow
+from shockline.store import datasets, privacy, runs, viewers
+from shockline.store.database import lock
+from shockline.store.models import DatasetRow, RunRow, SourceRow, VintageRow
 
 
 def publish(session: Session, run: RunRow, packed: datasets.Packed) -> None:
     """Add the vintage, or warn in the run that the feed already holds something newer."""
-    feed = datasets.locked(session, run.spec["publish"], is_feed=True)
+    session.flush()
+    # The name may have been taken, or shared, since the run was accepted.
+    with viewers.as_maker_of(run):
+        lock(session, f"dataset:{run.spec['publish']}")
+        datasets.check_may_write(session, run.spec["publish"])
+        privacy.check_stays_private(session, run.spec["publish"], run.private_to)
+        feed = datasets.locked(session, run.spec["publish"], is_feed=True)
     if reason := _superseded(session, feed, run):
         run.warnings = [*run.warnings, {"code": "superseded", "message": reason}]
         return
     datasets.check_not_mixed(session, feed.name, simulated=run.simulated)
     feed.publisher_sequence = run.sequence
+    if not feed.latest:
+        feed.private_to = feed.private_to or run.private_to
     row, _ = datasets.add_vintage(session, feed, packed, simulated=run.simulated, run=run)
     run.published_vintage = row.vintage
+
+
+def restore(session: Session, old: VintageRow) -> tuple[VintageRow, bool]:
+    """Make an earlier vintage the latest again, and say whether that made a new one."""
+    dataset = datasets.locked(session, old.name, is_feed=old.run is not None)
+    datasets.check_not_mixed(session, old.name, simulated=old.simulated)
+    run = runs.get(session, old.run) if old.run else None
+    packed = datasets.Packed(old.digest, old.summary, old.content)
+    row, changed = datasets.add_vintage(session, dataset, packed, simulated=old.simulated, run=run)
+    if changed:
+        row.origin, row.restored_from, row.made_by = old.origin, old.vintage, viewers.current().name
+        dataset.publisher_sequence = run.sequence if run else 0
+    return row, changed
 
 
 def last_publisher(session: Session, feed: DatasetRow) -> RunRow | None:
@@ -26,8 +48,13 @@ def last_publisher(session: Session, feed: DatasetRow) -> RunRow | None:
     return session.get(RunRow, feed.publisher_sequence) or runs.get(session, latest.run)
 
 
-def root_vintages(session: Session, latest: VintageRow) -> list[VintageRow]:
-    """The uploads and downloads that a dataset's latest vintage now stands on."""
+def source_vintages(session: Session, latest: VintageRow) -> list[VintageRow]:
+    """The vintages of sources that a dataset's latest vintage now stands on, or that it is."""
+    with viewers.unrestricted():
+        return [row for row in _roots(session, latest) if session.get(SourceRow, row.name)]
+
+
+def _roots(session: Session, latest: VintageRow) -> list[VintageRow]:
     roots, seen, waiting = [], set(), [latest]
     while waiting:
         row = waiting.pop()

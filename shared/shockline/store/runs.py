@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session, lazyload, load_only
 from shockline import resources
 from shockline.errors import ConflictError, InputError, NotFoundError
 from shockline.resources import ACTIVE
-from shockline.store import datasets
+from shockline.store import datasets, viewers
 from shockline.store.blobs import unpack_frame
 from shockline.store.database import now, page
 from shockline.store.models import ComparisonRow, Json, ResultRow, RunRow, VintageRow
@@ -103,6 +103,8 @@ def cancel_where(session: Session, which: ColumnElement[bool]) -> None:
 
 
 def cancel(session: Session, run_id: str) -> RunRow:
+    """End a run of the viewer's that has not ended."""
+    viewers.check_may_change(get(session, run_id))
     cancel_where(session, RunRow.id == run_id)
     row = get(session, run_id)
     if row.state != "cancelled":
@@ -111,12 +113,16 @@ def cancel(session: Session, run_id: str) -> RunRow:
 
 
 def remove(session: Session, run_id: str) -> None:
+    """Stop and delete a run of the viewer's, unless something depends on it."""
+    viewers.check_may_change(get(session, run_id))
     # Cancelling first waits for a worker that is just now publishing.
     cancel_where(session, RunRow.id == run_id)
     row = get(session, run_id)
-    if published := session.scalar(select(VintageRow).where(VintageRow.run == run_id)):
+    with viewers.unrestricted():
+        vintage = session.scalar(select(VintageRow.vintage).where(VintageRow.run == run_id))
+    if vintage:
         raise ConflictError(
-            f"Vintage {published.vintage} of {published.name} depends on this run.",
+            f"Vintage {vintage} of {row.spec['publish']} depends on this run.",
             code="run_in_use",
         )
     if row.comparison:
@@ -146,14 +152,12 @@ def result_table(session: Session, run: RunRow, name: str) -> pd.DataFrame:
 def provenance(
     session: Session, vintage: VintageRow, seen: frozenset[str] = frozenset()
 ) -> resources.Provenance:
-    """A feed that is built on its own past is followed one step back."""
-    run = get(session, vintage.run) if vintage.run else None
+    """As far back as the viewer may see. A feed on its own past is followed one step back."""
+    run = session.scalar(select(RunRow).filter_by(id=vintage.run)) if vintage.run else None
     followed = run.inputs if run and vintage.name not in seen else {}
+    inputs = [datasets.find(session, *pin) for pin in sorted(followed.items())]
     return resources.Provenance(
         vintage=datasets.describe(vintage),
         run=describe(run) if run else None,
-        inputs=[
-            provenance(session, row, seen | {vintage.name})
-            for row in datasets.pinned(session, followed, followed).values()
-        ],
+        inputs=[provenance(session, row, seen | {vintage.name}) for row in inputs if row],
     )

@@ -7,9 +7,9 @@ from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from shockline import resources
-from shockline.errors import ConflictError, InputError, NotFoundError
+from shockline.errors import ConflictError, ForbiddenError, InputError, NotFoundError
 from shockline.specs.schedule import ScheduleSpec, next_fire
-from shockline.store import datasets
+from shockline.store import datasets, privacy, viewers
 from shockline.store.database import lock, now
 from shockline.store.models import RunRow, ScheduleRow
 
@@ -53,6 +53,7 @@ def describe(session: Session, row: ScheduleRow) -> resources.Schedule:
     return resources.Schedule.model_validate(
         vars(row)
         | {
+            "private": row.private,
             "last_run": last and last.id,
             "latest_good_run": good and good.id,
             "error": row.error or (last and last.error),
@@ -65,11 +66,16 @@ def save(
 ) -> tuple[ScheduleRow, bool]:
     """Make or replace a schedule, and say whether it is new."""
     lock(session, "schedules")
-    existing = session.get(ScheduleRow, name)
-    if existing and not built_in:
-        _check_editable(existing)
-    row = existing or ScheduleRow(name=name, built_in=built_in)
+    if not built_in:
+        check_may_write(session, name)
+    existing, viewer = session.get(ScheduleRow, name), viewers.current()
+    row = existing or ScheduleRow(name=name, built_in=built_in, made_by=viewer.name)
     _check_chain(session, name, schedule)
+    if not built_in:
+        _check_editable(row)
+    # Its runs have the rights of whoever wrote the spec, and it stays its maker's.
+    row.private_to = privacy.of_spec(session, schedule.spec, row.made_by)
+    row.made_as = "write" if built_in else viewer.scope
     spec = schedule.spec.model_dump(mode="json")
     if row.spec != spec:
         row.spec, row.last_inputs, row.error = spec, None, None
@@ -98,10 +104,22 @@ def take_turn(session: Session, seen: ScheduleRow) -> ScheduleRow | None:
 def remove(session: Session, name: str) -> None:
     lock(session, "schedules")
     row = get(session, name)
+    viewers.check_may_change(row)
     _check_editable(row)
     # Its runs stay, but a later schedule of this name must not take them for its own.
-    session.execute(update(RunRow).where(RunRow.schedule == name).values(schedule=None))
+    with viewers.unrestricted():
+        session.execute(update(RunRow).where(RunRow.schedule == name).values(schedule=None))
     session.delete(row)
+
+
+def check_may_write(session: Session, name: str) -> None:
+    """Refuse a name that another key's schedule has, in the same words if that is private."""
+    viewer = viewers.current()
+    with viewers.unrestricted():
+        row = session.get(ScheduleRow, name)
+    if row and not viewer.changes(row):
+        whose = "is built in" if row.built_in else "belongs to another key"
+        raise ForbiddenError(f"Schedule {name} {whose}. Use a name of your own.", code="name_taken")
 
 
 def _check_editable(row: ScheduleRow) -> None:
@@ -114,16 +132,20 @@ def _check_chain(session: Session, name: str, schedule: ScheduleSpec) -> None:
     if feed is None:
         return
     datasets.check_kind(session, feed, is_feed=True)
-    if (other := datasets.publisher_of(session, feed)) and other.name != name:
-        raise ConflictError(
-            f"Schedule {other.name} already publishes {feed}.", field="spec.publish"
-        )
-    needs = {row.publishes: row.reads for row in every(session) if row.name != name}
+    viewer = viewers.current()
+    with viewers.unrestricted():
+        others = [row for row in every(session) if row.name != name]
+    if other := next((row for row in others if row.publishes == feed), None):
+        which = f"Schedule {other.name}" if viewer.sees(other) else "A private schedule"
+        raise ConflictError(f"{which} already publishes {feed}.", field="spec.publish")
+    needs = {row.publishes: row.reads for row in others}
+    hidden = {row.publishes for row in others if not viewer.sees(row)}
     try:
         TopologicalSorter(needs | {feed: sorted(schedule.spec.datasets())}).prepare()
     except CycleError as error:
+        steps = ["(private)" if step in hidden else step for step in error.args[1]]
         raise InputError(
-            f"This schedule would close a cycle: {' -> '.join(error.args[1])}.",
+            f"This schedule would close a cycle: {' -> '.join(steps)}.",
             code="schedule_cycle",
             field="spec.publish",
         ) from None

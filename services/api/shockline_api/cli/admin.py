@@ -67,9 +67,10 @@ def openapi() -> None:
 
 @key_commands.command("create")
 def create_key(
-    name: Annotated[str, typer.Argument(help="Who or what it is for.")],
+    name: Annotated[str, typer.Argument(help="Who it is for. A team's keys share one name.")],
     scope: Annotated[
-        Literal["read", "write", "admin"], typer.Option(help="Each includes those before it.")
+        Literal["read", "team", "write", "admin"],
+        typer.Option(help="Use team for whoever uploads or runs: it changes only its own things."),
     ] = "read",
 ) -> None:
     """Print a new key, once. From the first key on, every request needs one."""

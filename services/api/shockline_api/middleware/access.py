@@ -10,7 +10,7 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from shockline.jobs.service import Service
-from shockline.store import keys
+from shockline.store import keys, viewers
 from shockline.store.database import UNAVAILABLE
 from shockline.store.models import KeyRow
 from shockline_api.middleware import keyless
@@ -21,14 +21,27 @@ from shockline_api.problems import problem, unavailable
 OPEN_PATHS = re.compile(r"/|/healthz|/readyz|/openapi\.json|/static/.*")
 # Provenance is left out, because it shows specs and the datasets behind a feed.
 _PUBLIC_FEED = re.compile(r"/v1/shocks(/[^/]+(/(status|vintages|diff|plot))?)?")
+_FOR_ADMINS = re.compile(r"/v1/sources.*|/v1/datasets/[^/]+/restore/*")
 _KEY_MEMORY_SECONDS = 0.25
 
 
 def scope_needed(method: str, path: str) -> keys.Scope:
+    """The least of `read`, `write` and `admin` that a request needs."""
     if method in ("GET", "HEAD"):
         return "read"
-    removes_dataset = method == "DELETE" and re.fullmatch(r"/v1/datasets/[^/]+/*", path)
-    return "admin" if removes_dataset or path.startswith("/v1/sources") else "write"
+    return "admin" if _FOR_ADMINS.fullmatch(path) or _removes_dataset(method, path) else "write"
+
+
+def _removes_dataset(method: str, path: str) -> bool:
+    return method == "DELETE" and bool(re.fullmatch(r"/v1/datasets/[^/]+/*", path))
+
+
+def _may_ask(scope: str, method: str, path: str) -> bool:
+    """A team asks as `write` does, and to delete datasets. The store holds it to its own."""
+    needed = scope_needed(method, path)
+    if scope == "team":
+        return needed != "admin" or _removes_dataset(method, path)
+    return keys.SCOPES.index(scope) >= keys.SCOPES.index(needed)
 
 
 class Access:
@@ -41,27 +54,26 @@ class Access:
         self._rates = RateLimit(service.settings)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = None
-        if scope["type"] == "http" and not OPEN_PATHS.fullmatch(scope["path"]):
-            await self._refresh_keys()
-            refusal = (
-                unavailable() if self._keys is None else await self._refusal(scope, self._keys)
-            )
-        await (refusal or self._app)(scope, receive, send)
+        if scope["type"] != "http" or OPEN_PATHS.fullmatch(scope["path"]):
+            return await self._app(scope, receive, send)
+        await self._refresh_keys()
+        refusal = unavailable() if self._keys is None else await self._refusal(scope, self._keys)
+        with viewers.acting_as(scope.get("state", {}).get("viewer", viewers.PUBLIC)):
+            return await (refusal or self._app)(scope, receive, send)
 
     async def _refusal(self, scope: Scope, known: dict[str, KeyRow]) -> Response | None:
         headers, state = Headers(scope=scope), scope.setdefault("state", {})
         if self._loopback and not known:
-            state["owner"], state["key_name"] = "local", None
+            state["owner"], state["viewer"] = "local", viewers.SERVICE
             return keyless.refusal(headers, self._service.settings)
         needed = scope_needed(scope["method"], scope["path"])
         scheme, _, token = headers.get("authorization", "").partition(" ")
         key = known.get(keys.digest_of(token.strip())) if scheme.lower() == "bearer" else None
         if key and key.revoked_at is None:
-            if keys.SCOPES.index(key.scope) < keys.SCOPES.index(needed):
+            if not _may_ask(key.scope, scope["method"], scope["path"]):
                 detail = f"This needs a key with the {needed} scope, and yours has {key.scope}."
                 return problem(403, "insufficient_scope", detail)
-            state["owner"], state["key_name"] = key.id, key.name
+            state["owner"], state["viewer"] = key.id, viewers.Viewer(key.name, key.scope)
             return await self._rates.refusal(key.id)
         public = self._service.settings.public_feeds and _PUBLIC_FEED.fullmatch(scope["path"])
         if public and needed == "read" and not scheme:

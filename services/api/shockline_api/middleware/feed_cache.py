@@ -14,6 +14,8 @@ from email.utils import parsedate_to_datetime
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from shockline.store import viewers
+
 _FEED = re.compile(r"/v1/shocks/[^/]+")
 _FRESH_SECONDS = 0.25
 _MOST_ANSWERS = 64
@@ -31,7 +33,7 @@ class _Answer:
 class FeedCache:
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
-        self._answers: dict[tuple[str, bytes, str | None], _Answer] = {}
+        self._answers: dict[tuple[str, bytes, str | None, viewers.Viewer], _Answer] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or not scope["path"].startswith("/v1/"):
@@ -49,7 +51,7 @@ class FeedCache:
         request = Headers(scope=scope)
         if len(self._answers) > _MOST_ANSWERS:
             self._answers.clear()
-        key = (scope["path"], scope["query_string"], request.get("accept"))
+        key = (scope["path"], scope["query_string"], request.get("accept"), viewers.current())
         answer = self._answers.get(key) or self._answers.setdefault(key, _Answer())
         asked, deliver = time.monotonic(), _conditional(request, answer, send)
         async with AsyncExitStack() as turn:

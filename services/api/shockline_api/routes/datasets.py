@@ -8,7 +8,7 @@ from pydantic import Field
 from shockline.errors import InputError
 from shockline.jobs import reading, uploads
 from shockline.resources import DatedRows, Page, Rows, Upload, Vintage
-from shockline.sources import freshness, status
+from shockline.sources import freshness, stand_ins, status
 from shockline.sources.installation import installed_source
 from shockline.specs.common import Date, Label
 from shockline.store import datasets
@@ -25,10 +25,15 @@ from shockline_api.parameters import (
     RowsQuery,
     StateQuery,
     TheService,
+    VintageNumber,
 )
 
 router = APIRouter(prefix="/v1/datasets", tags=["datasets"])
 
+_PRIVATE = (
+    "Whether only its team's and admins' keys see it, with all its vintages and what the team "
+    "makes from it. Default: as it was, and shared if it is new."
+)
 _TAKES_FILE: dict[str, Any] = {
     "responses": {201: {"model": Upload, "description": "A new vintage"}},
     "response_description": "The content is that of the latest vintage",
@@ -51,6 +56,16 @@ _TAKES_FILE: dict[str, Any] = {
 class UploadQuery(ReadOptions):
     credit: Label | None = Field(None, description="Shown by feeds built on this dataset.")
     licence: Label | None = None
+    private: bool | None = Field(None, description=_PRIVATE)
+
+
+class AccessQuery(Parameters):
+    private: bool | None = Field(None, description=_PRIVATE)
+    owner: Label | None = Field(None, description="For admins: the key's name that it belongs to.")
+
+
+class RestoreQuery(Parameters):
+    vintage: VintageNumber
 
 
 class MergeQuery(ReadOptions):
@@ -97,10 +112,11 @@ def upload_dataset(
         options,
         credit=query.credit,
         licence=query.licence,
+        private=query.private,
         usual_sheet=publisher is not None and options.sheet == publisher.options.sheet,
     )
     response.status_code = 201 if upload.changed else 200
-    return upload
+    return stand_ins.screened(service, upload, file)
 
 
 @router.post("/{name}/rows", **_TAKES_FILE)
@@ -114,7 +130,7 @@ def add_rows(
     """Append or correct rows, given as JSON records or any file that uploads take."""
     upload = uploads.add_rows(service, name, file, _read_options(query, ReadOptions()), query.mode)
     response.status_code = 201 if upload.changed else 200
-    return upload
+    return stand_ins.screened(service, upload, None)
 
 
 @router.delete("/{name}/rows")
@@ -122,7 +138,28 @@ def remove_rows(
     name: NameInPath, query: Annotated[DateQuery, Query()], service: TheService
 ) -> Upload:
     """Make a vintage without the rows of a date."""
-    return uploads.remove_rows(service, name, query.date)
+    return stand_ins.screened(service, uploads.remove_rows(service, name, query.date), None)
+
+
+@router.patch("/{name}")
+def set_dataset_access(
+    name: NameInPath, query: Annotated[AccessQuery, Query()], service: TheService
+) -> Vintage:
+    """Make a dataset or a feed private or shared, or hand it to another key's name."""
+    return uploads.set_access(service, name, query.private, query.owner)
+
+
+@router.post("/{name}/restore", responses=_TAKES_FILE["responses"])
+def restore_dataset(
+    name: NameInPath,
+    query: Annotated[RestoreQuery, Query()],
+    service: TheService,
+    response: Response,
+) -> Upload:
+    """Make an earlier vintage of a dataset or a feed the next one."""
+    upload = uploads.restore(service, name, query.vintage)
+    response.status_code = 201 if upload.changed else 200
+    return upload
 
 
 @router.get("")

@@ -16,7 +16,7 @@ from shockline.errors import InputError
 from shockline.jobs import reading
 from shockline.resources import Feed, FeedRows, Message, Page, Provenance, Rows, Vintage
 from shockline.sources import status
-from shockline.store import datasets, runs
+from shockline.store import datasets, runs, viewers
 from shockline.store.models import VintageRow
 from shockline.tables.export import MEDIA_TYPES, encode
 from shockline.tables.periods import Frequency
@@ -147,9 +147,8 @@ def get_feed_provenance(
     """The run and the input vintages behind a vintage, back to the uploaded files."""
     with service.database.read() as session:
         state = status_of(session, feed)
-        return runs.provenance(
-            session, status.feed_vintage(session, state, query.vintage, query.as_of)
-        )
+        row = status.feed_vintage(session, state, query.vintage, query.as_of)
+        return status.provenance(session, service.settings, row)
 
 
 @router.get("/{feed}/plot", **FIGURE_ROUTE)
@@ -165,7 +164,9 @@ def get_feed_plot(
         state = status_of(session, feed)
         row = status.feed_vintage(session, state, query.vintage, query.as_of)
         shocks = datasets.table_of(row).tidy()
-        run = runs.describe(runs.get(session, str(row.run)))
+        # A shared feed can have a private run, of which the figure takes only labels.
+        with viewers.unrestricted():
+            run = runs.describe(runs.get(session, str(row.run)))
     download = Download(f"{feed}-{query.figure}", row.simulated)
     response = download.figure(run_figure(run, query.figure, shocks), query.format)
     return flag_stale(response, state.stale)

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Body, Request, Response
+from fastapi import APIRouter, Body, Response
 from starlette.concurrency import run_in_threadpool
 
 from shockline.jobs import scheduling
@@ -24,10 +24,9 @@ def save_schedule(
     name: NameInPath,
     schedule: Annotated[ScheduleSpec, Body(openapi_examples={"daily": {"value": _EXAMPLE}})],
     service: TheService,
-    request: Request,
     response: Response,
 ) -> Schedule:
-    created = scheduling.save_schedule(service, name, schedule, request.state.key_name)
+    created = scheduling.save_schedule(service, name, schedule)
     response.status_code = 201 if created else 200
     return get_schedule(name, service)
 

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from shockline.resources import Page, Source
-from shockline.sources import polling, status
+from shockline.sources import polling, stand_ins, status
 from shockline.sources.catalog import publisher_named, publishers
 from shockline_api.answers import BINARY, Download
 from shockline_api.parameters import NameInPath, Paged, TheService
@@ -34,6 +34,15 @@ def get_source(name: NameInPath, service: TheService) -> Source:
 def check_source(name: NameInPath, service: TheService) -> Source:
     """Ask for a check now. `last_check` moves when it is done."""
     polling.request_check(service, name)
+    return get_source(name, service)
+
+
+@router.post(
+    "/{name}/restore", responses={202: {"model": Source, "description": "It is being downloaded"}}
+)
+def restore_source(name: NameInPath, service: TheService, response: Response) -> Source:
+    """Undo uploads: make the publisher's file the next vintage."""
+    response.status_code = 200 if stand_ins.restore_download(service, name) else 202
     return get_source(name, service)
 
 

@@ -3,6 +3,7 @@
 import { request } from "../api.js";
 import { announce, button, disclosure, fill, h } from "../dom.js";
 import { count } from "../format.js";
+import { currentKey } from "../key.js";
 import { field, pointAt, select } from "../parts/fields.js";
 import { guarded, notice, prose } from "../parts/notices.js";
 
@@ -62,10 +63,16 @@ export function uploadForm({ name, options = {}, existing = () => false, onUploa
   });
   preset();
   const outlet = h("div");
+  const seenBy = select([
+    ["", "As before, or everyone if it is new"],
+    ["true", "Only my team and admins"],
+    ["false", "Everyone"],
+  ]);
 
   const upload = guarded(outlet, async () => {
     const path = `/v1/datasets/${name ?? naming.input.value}`;
     const query = Object.fromEntries([...controls].map(optionGiven));
+    query.private = seenBy.value;
     announce("Uploading.");
     try {
       const response = await request(path, { method: "PUT", body: file.files[0], query });
@@ -85,10 +92,11 @@ export function uploadForm({ name, options = {}, existing = () => false, onUploa
   );
   const kinds = "CSV, text, Excel, Stata, Parquet, JSON or ZIP, as it is.";
   const fileField = field(name ? `File for ${name}` : "File", file, kinds);
+  const privacy = currentKey() && field("Seen by", seenBy);
   return h(
     "form",
     { class: "stack", onsubmit: upload },
-    h("div", { class: "grid wide" }, fileField, naming?.field),
+    h("div", { class: "grid wide" }, fileField, naming?.field, privacy),
     outlet,
     disclosure("How to read it (rarely needed)", h("div", { class: "grid" }, fields)),
     h("div", { class: "row" }, h("button", { class: "primary" }, "Upload")),

@@ -4,7 +4,7 @@ import { get, getAll } from "../api.js";
 import { card, fill, goTo, h, heading, link } from "../dom.js";
 import * as format from "../format.js";
 import { downloads } from "../parts/files.js";
-import { badge, notice, simulatedBadge } from "../parts/notices.js";
+import { badge, notice, privateBadge, simulatedBadge } from "../parts/notices.js";
 import { table } from "../parts/tables.js";
 import { understood } from "./understood.js";
 import { uploadForm } from "./upload.js";
@@ -15,6 +15,7 @@ const DATASETS = [
     cell: (one) => [
       link(`#/data/${one.name}`, one.name),
       simulatedBadge(one),
+      privateBadge(one),
       one.stale && badge("Stale", "failed"),
       one.run && badge("Feed"),
     ],
@@ -66,12 +67,13 @@ export async function datasetView({ name, query }) {
   const columns = [
     { title: "Vintage", cell: (one) => link(address(one), `Vintage ${one.vintage}`) },
     { title: "Stored", cell: (one) => format.moment(one.updated_at) },
+    { title: "By", cell: (one) => (one.origin === "download" ? "The publisher" : one.made_by) },
     { title: "Covers", cell: format.span },
     { title: "Rows", numeric: true, cell: (one) => one.rows.toLocaleString("en") },
   ];
   const origin = run && ["Published by ", link(`#/runs/${run}`, "a run"), "."];
   return [
-    heading(name, origin, simulatedBadge(dataset)),
+    heading(name, origin, simulatedBadge(dataset), privateBadge(dataset)),
     dataset.stale && notice("warning", dataset.stale_reason),
     vintage !== latest && notice("warning", `This is vintage ${vintage}. The latest is ${latest}.`),
     card(

@@ -4,7 +4,14 @@ import { get, getAll } from "../api.js";
 import { announce, card, facts, goTo, h, heading, link } from "../dom.js";
 import { field, select } from "../parts/fields.js";
 import { downloads, figure, shockViews } from "../parts/files.js";
-import { badge, failure, simulatedBadge, simulatedNotice, warnings } from "../parts/notices.js";
+import {
+  badge,
+  failure,
+  privateBadge,
+  simulatedBadge,
+  simulatedNotice,
+  warnings,
+} from "../parts/notices.js";
 import { pagedTable } from "../parts/tables.js";
 import { historyColumns, isDecomposed, latest } from "./announcement.js";
 import { responsesCard } from "./responses.js";
@@ -36,7 +43,11 @@ const MEANINGS = [
 ];
 
 const isUs = (feed) => TITLES.get(feed.name)?.startsWith("Federal Reserve") ?? false;
-const staleBadge = (feed) => feed.stale && badge("Stale", "failed");
+const labels = (feed) => [
+  simulatedBadge(feed),
+  privateBadge(feed),
+  feed.stale && badge("Stale", "failed"),
+];
 const titleOf = (feed) => TITLES.get(feed.name) ?? feed.name;
 const nameBadge = (feed) => TITLES.has(feed.name) && badge(feed.name, "name");
 const meanings = () => card("How to read the split", facts(MEANINGS, "grid"));
@@ -60,7 +71,7 @@ export async function feedsView({ signal }) {
 }
 
 async function feedCard(feed, signal, uploaded = null) {
-  const title = [titleOf(feed), " ", nameBadge(feed), " ", simulatedBadge(feed), staleBadge(feed)];
+  const title = [titleOf(feed), " ", nameBadge(feed), " ", labels(feed)];
   if (feed.vintage === null) {
     const onFilled = async (now, dataset) => {
       const filled = await feedCard(now, signal, dataset);
@@ -93,7 +104,7 @@ function newestRows({ name, vintage, newest_event }) {
 export async function feedView({ name, signal }) {
   const path = `/v1/shocks/${name}`;
   const feed = await get(`${path}/status`);
-  const top = heading(titleOf(feed), null, nameBadge(feed), simulatedBadge(feed), staleBadge(feed));
+  const top = heading(titleOf(feed), null, nameBadge(feed), labels(feed));
   if (feed.vintage === null) {
     return [
       top,

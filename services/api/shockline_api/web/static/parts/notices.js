@@ -15,6 +15,10 @@ export function simulatedBadge({ simulated }) {
   return simulated && badge("Simulated", "simulated");
 }
 
+export function privateBadge(thing) {
+  return thing.private && badge("Private");
+}
+
 export function simulatedNotice({ simulated }) {
   const text = " These numbers are made up for trying Shockline. Do not quote them.";
   return simulated && notice("simulated", h("strong", {}, "Simulated data."), text);
@@ -33,7 +37,7 @@ export function warnings(messages) {
 
 export function failure(error) {
   if (error.code !== "insufficient_scope") return notice("error", prose(error.message));
-  const change = () => askForKey("Enter a key with the write scope, then try again.");
+  const change = () => askForKey("Enter a key with the team or write scope, then try again.");
   return notice(
     "error",
     h("p", {}, h("strong", {}, "Your API key is read-only. "), error.message),

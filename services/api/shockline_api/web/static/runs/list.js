@@ -3,7 +3,7 @@
 import { get, pause } from "../api.js";
 import { card, fill, h, heading, link } from "../dom.js";
 import * as format from "../format.js";
-import { simulatedBadge } from "../parts/notices.js";
+import { privateBadge, simulatedBadge } from "../parts/notices.js";
 import { table } from "../parts/tables.js";
 import { isActive, jobTitle, methodOf, sectionOf, stateBadge } from "./describe.js";
 
@@ -69,6 +69,7 @@ function summary(job) {
     title,
     " ",
     simulatedBadge(job),
+    privateBadge(job),
     h("small", {}, details.filter(Boolean).join(" · ")),
   );
 }

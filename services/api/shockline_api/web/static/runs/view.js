@@ -3,7 +3,14 @@
 import { get, pause, post } from "../api.js";
 import { announce, button, card, fill, h, heading, link } from "../dom.js";
 import * as format from "../format.js";
-import { failure, guarded, notice, simulatedBadge, simulatedNotice } from "../parts/notices.js";
+import {
+  failure,
+  guarded,
+  notice,
+  privateBadge,
+  simulatedBadge,
+  simulatedNotice,
+} from "../parts/notices.js";
 import { isActive, jobTitle, methodOf, pathOf, stateBadge } from "./describe.js";
 import { members, outcome } from "./result.js";
 
@@ -20,7 +27,7 @@ export async function jobView({ section, name, query, signal }) {
     job.comparison && [link(`#/comparisons/${job.comparison}`, "See its comparison"), " · "],
     link(`#/edit/${job.id}?from=${section}`, "Change and run again"),
   ];
-  const top = heading(jobTitle(job), lead, state, simulatedBadge(job));
+  const top = heading(jobTitle(job), lead, state, simulatedBadge(job), privateBadge(job));
 
   const finish = async (ended) => {
     const content = await outcome(ended);
