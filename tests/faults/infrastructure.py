@@ -1,4 +1,4 @@
-"""A Redis server and a Postgres proxy on loopback, for tests to break."""
+"""A Redis server, proxies of Postgres and a whole deployment on loopback, for tests to break."""
 
 import os
 import select
@@ -11,21 +11,36 @@ from contextlib import contextmanager, suppress
 import psutil
 from sqlalchemy import make_url
 
+from tests.support.backends import own_database
 from tests.support.material import require
-from tests.support.processes import Process, eventually
+from tests.support.processes import Deployment, Process, eventually
+
+
+def _free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
 
 class OwnRedis:
     """Without persistence, so every restart is an empty one."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, certificate=None):
         require(shutil.which("redis-server"), "needs redis-server on PATH")
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self._port = probe.getsockname()[1]
-        self._folder, self.url = folder, f"redis://127.0.0.1:{self._port}/0"
+        self._folder, self.port = folder, _free_port()
+        self.url, self._options = f"redis://127.0.0.1:{self.port}/0", ["--port", self.port]
+        if certificate:
+            self._options = ["--port", 0, "--tls-port", self.port, "--tls-auth-clients", "no"]
+            self._options += ["--tls-cert-file", certificate, "--tls-key-file", certificate]
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
 
     def start(self):
-        arguments = ["redis-server", "--bind", "127.0.0.1", "--port", str(self._port), "--save", ""]
+        arguments = ["redis-server", "--bind", "127.0.0.1", "--save", "", *map(str, self._options)]
         self._process = Process(arguments, os.environ, self._folder / "redis.log")
         eventually(lambda: "Ready to accept" in self._process.output)
 
@@ -94,3 +109,42 @@ def postgres_proxy(database_url):
             yield proxy
         finally:
             proxy.shutdown()
+
+
+@contextmanager
+def pgbouncer(folder, database_url):
+    """The address of the database through a pool of one connection, shared by transaction."""
+    program = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
+    require(program, "needs pgbouncer")
+    url, port = make_url(database_url), _free_port()
+    target = f"host={url.host} port={url.port or 5432} user={url.username}"
+    lines = [
+        f"[databases]\n{url.database} = {target}"
+        + f" password={url.password}" * bool(url.password),
+        f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =",
+        "auth_type = any\npool_mode = transaction\ndefault_pool_size = 1",
+        # It refuses to run as root.
+        "user = nobody" * (os.geteuid() == 0),
+    ]
+    (folder / "pgbouncer.ini").write_text("\n".join(lines))
+    process = Process([program, "pgbouncer.ini"], os.environ, folder / "pgbouncer.log")
+    try:
+        eventually(lambda: "process up" in process.output or process.handle.poll() is not None)
+        assert process.handle.poll() is None, process.output
+        yield url.set(host="127.0.0.1", port=port).render_as_string(hide_password=False)
+    finally:
+        process.kill()
+
+
+@contextmanager
+def own_cluster(folder, **settings):
+    """A `server`, a `beat` and a `worker` with two slots for runs, on a `redis` and a `proxy`."""
+    with own_database() as database, postgres_proxy(database) as proxy, OwnRedis(folder) as redis:
+        usual = {"database_url": proxy.url, "redis_url": redis.url, "lease_seconds": 4}
+        with Deployment(folder, workers=2, tick_seconds=0.25, **usual | settings) as cluster:
+            cluster.redis, cluster.proxy = redis, proxy
+            cluster.run("migrate")
+            cluster.worker = cluster.start("worker", alive_file=folder / "worker.alive")
+            cluster.beat = cluster.start("beat", alive_file=folder / "beat.alive")
+            cluster.server = cluster.serve()
+            yield cluster

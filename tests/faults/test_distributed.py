@@ -9,7 +9,7 @@ import redis
 from shockline.settings import Settings
 from shockline.templates import templates
 from shockline_worker.broker import TASK, celery_app
-from tests.faults.infrastructure import OwnRedis, postgres_proxy
+from tests.faults.infrastructure import own_cluster
 from tests.faults.watching import (
     BRIEF,
     ENDLESS,
@@ -21,28 +21,14 @@ from tests.faults.watching import (
     look,
     submit,
 )
-from tests.support.backends import own_database
 from tests.support.demo import DECOMPOSE, QUICK_IRF
-from tests.support.processes import Deployment, eventually
+from tests.support.processes import eventually
 
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("cluster")
-    own_redis = OwnRedis(folder)
-    with own_database() as database_url, postgres_proxy(database_url) as proxy:
-        settings = {"database_url": proxy.url, "redis_url": own_redis.url, "lease_seconds": 4}
-        own_redis.start()
-        try:
-            with Deployment(folder, workers=2, tick_seconds=0.25, **settings) as deployment:
-                deployment.redis, deployment.proxy = own_redis, proxy
-                deployment.run("migrate")
-                deployment.worker = deployment.start("worker", alive_file=folder / "worker.alive")
-                deployment.start("beat", alive_file=folder / "beat.alive")
-                deployment.serve()
-                yield deployment
-        finally:
-            own_redis.kill()
+    with own_cluster(tmp_path_factory.mktemp("cluster")) as deployment:
+        yield deployment
 
 
 def occupy_both_slots(cluster):

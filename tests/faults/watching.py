@@ -24,10 +24,14 @@ def look(deployment, run_id, wait=0):
     return deployment.http.get(f"/v1/runs/{run_id}", params={"wait": wait}).json()
 
 
+def log_entries(deployment):
+    lines = [line for one in deployment.processes for line in one.output.splitlines(True)]
+    return [json.loads(line) for line in lines if line.startswith("{") and line.endswith("}\n")]
+
+
 def logged(deployment, run_id, event):
     """The process behind each time that `event` was logged for the run."""
-    lines = [line for one in deployment.processes for line in one.output.splitlines(True)]
-    entries = [json.loads(line) for line in lines if run_id in line and line.endswith("}\n")]
+    entries = [entry for entry in log_entries(deployment) if entry.get("run_id") == run_id]
     found = sorted((e for e in entries if e["event"] == event), key=lambda e: e["timestamp"])
     return [entry.get("pid") for entry in found]
 
@@ -45,8 +49,15 @@ def _undisturbed(spec):
 
 
 def assert_ended_once_and_whole(deployment, run_id, spec):
-    """It succeeded, with the numbers of an undisturbed run, and published a single vintage."""
     run = look(deployment, run_id, wait=150)
+    assert_whole(deployment, run, spec)
+    assert len(logged(deployment, run_id, "run_succeeded")) <= 1
+    return run
+
+
+def assert_whole(deployment, run, spec):
+    """It succeeded, with the numbers of an undisturbed run, and published a single vintage."""
+    run_id = run["id"]
     assert run["state"] == "succeeded", run
     expected = _undisturbed(json.dumps(spec | {"publish": None}))
     assert set(run["tables"]) - {"draws"} == set(expected)
@@ -55,11 +66,9 @@ def assert_ended_once_and_whole(deployment, run_id, spec):
         assert served["total"] == len(table)
         if "estimate" in table:
             assert [row["estimate"] for row in served["rows"]] == table.estimate.tolist()
-    assert len(logged(deployment, run_id, "run_succeeded")) <= 1
     if feed := spec.get("publish"):
         vintages = deployment.http.get(f"/v1/shocks/{feed}/vintages").json()["items"]
         assert [vintage["run"] for vintage in vintages] == [run_id]
-    return run
 
 
 def assert_a_poison_run_fails_with_a_reason(deployment):
@@ -79,3 +88,13 @@ def assert_cancelling_stops_a_sampler(deployment):
     assert process.is_running()
     assert look(deployment, run_id)["tables"] == []
     assert deployment.http.get("/v1/shocks/never").status_code == 404
+
+
+def fomc_csv(revision=0):
+    """The simulated events under the names that `us` reads. Each `revision` moves every stock."""
+    events = demo_tables()["demo_events"].tidy()
+    names = {"MP1": "1m", "FF4": "3m", "ED2": "6m", "ED3": "6m", "ED4": "1y"}
+    columns = {name: events[f"rate_{tenor}"] for name, tenor in names.items()}
+    return (
+        events[["date"]].assign(**columns, SP500=events.stock + revision / 1000).to_csv(index=False)
+    )

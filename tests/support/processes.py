@@ -11,6 +11,9 @@ from pathlib import Path
 import httpx
 import psutil
 
+from shockline.settings import Settings
+from shockline.store import keys
+from shockline.store.database import Database
 from tests.support.backends import REDIS, own_database, own_redis_prefix
 
 COMMAND = str(Path(sys.executable).with_name("shockline"))
@@ -35,7 +38,7 @@ class Process:
 
     @property
     def output(self):
-        return self._log.read_text()
+        return self._log.read_text("utf-8", errors="replace")
 
     def kill(self):
         """End it and everything that it started."""
@@ -97,6 +100,16 @@ class Deployment:
             self.http.close()
         for process in self.processes:
             process.kill()
+
+
+def make_keys(deployment, **scopes):
+    """A token for each name, of the scope given."""
+    where = {k: v for k, v in deployment.settings.items() if k in ("home", "database_url")}
+    database = Database(Settings(**where))
+    with database.write() as session:
+        tokens = {name: keys.create(session, name, scope)[1] for name, scope in scopes.items()}
+    database.engine.dispose()
+    return tokens
 
 
 @contextmanager
