@@ -93,8 +93,9 @@ def assert_cancelling_stops_a_sampler(deployment):
 def fomc_csv(revision=0):
     """The simulated events under the names that `us` reads. Each `revision` moves every stock."""
     events = demo_tables()["demo_events"].tidy()
-    names = {"MP1": "1m", "FF4": "3m", "ED2": "6m", "ED3": "6m", "ED4": "1y"}
+    names = {"MP1": "1m", "FF4": "3m", "ED2": "6m", "ED4": "1y"}
     columns = {name: events[f"rate_{tenor}"] for name, tenor in names.items()}
+    columns["ED3"] = (events.rate_6m + events.rate_1y) / 2 + events.stock / 1000
     return (
         events[["date"]].assign(**columns, SP500=events.stock + revision / 1000).to_csv(index=False)
     )

@@ -19,9 +19,9 @@ from tests.support.demo import QUICK_IRF
 
 READERS = {
     "json": lambda answer: pd.DataFrame(answer.json()["rows"]),
-    "csv": lambda answer: pd.read_csv(io.BytesIO(answer.content), float_precision="round_trip"),
+    "csv": lambda answer: pd.read_csv(io.BytesIO(answer.content)),
     "parquet": lambda answer: pd.read_parquet(io.BytesIO(answer.content)),
-    "xlsx": lambda answer: pd.read_excel(io.BytesIO(answer.content)),
+    "xlsx": lambda answer: pd.read_excel(io.BytesIO(answer.content), engine="calamine"),
 }
 
 
