@@ -11,6 +11,7 @@ from starlette.concurrency import run_in_threadpool
 from shockline.resources import ACTIVE, Comparison, Run
 
 Job = TypeVar("Job", Run, Comparison)
+Seen = TypeVar("Seen")
 
 _waiters: dict[asyncio.Event, tuple[str, asyncio.AbstractEventLoop]] = {}
 
@@ -24,7 +25,14 @@ def notify(job_id: str) -> None:
 
 
 async def ended(look: Callable[[], Job], seconds: float) -> Job:
-    """Look until the job has ended or the time is up. No thread is held between looks.
+    """Look until the job has ended or the time is up."""
+    return await until(look, lambda job: job.id if job.state in ACTIVE else None, seconds)
+
+
+async def until(
+    look: Callable[[], Seen], awaited: Callable[[Seen], str | None], seconds: float
+) -> Seen:
+    """Look until `awaited` names no job or the time is up. No thread is held between looks.
 
     A worker's word only shortens a pause: it may be lost, and a cancellation sends none.
     """
@@ -32,12 +40,12 @@ async def ended(look: Callable[[], Job], seconds: float) -> Job:
     try:
         while True:
             news.clear()
-            job = await run_in_threadpool(look)
+            seen = await run_in_threadpool(look)
             waited = time.monotonic() - started
-            if job.state not in ACTIVE or waited >= seconds:
-                return job
-            _waiters[news] = job.id, asyncio.get_running_loop()
+            if (job_id := awaited(seen)) is None or waited >= seconds:
+                return seen
+            _waiters[news] = job_id, asyncio.get_running_loop()
             with suppress(TimeoutError):
-                await asyncio.wait_for(news.wait(), min(0.05 + waited / 10, 0.5, seconds - waited))
+                await asyncio.wait_for(news.wait(), min(0.1 + waited / 10, 0.5, seconds - waited))
     finally:
         _waiters.pop(news, None)

@@ -75,7 +75,7 @@ def mark_alive(settings: Settings) -> None:
 def _sweep(service: Service, resend: Resend) -> None:
     with service.database.write() as session:
         lost = queue.reclaim(session, service.settings.max_attempts)
-        queued = lanes.depth(session)
+        queued = lanes.waiting(session)
     for run_id in lost:
         log.warning("lease_expired", run_id=run_id)
     # A lane's slots also take from the lanes before it.

@@ -22,7 +22,7 @@ from shockline.settings import Settings
 from shockline.store import lanes, queue, schema
 from shockline.store.database import Database
 from shockline_worker.beat import prepare, repeat, start_beat
-from shockline_worker.execution import execute_next, worker_name
+from shockline_worker.execution import PLANNERS, execute_next, worker_name
 from shockline_worker.logs import configure_logging
 from shockline_worker.processes import follow_parent
 from shockline_worker.watch import Pulse, Watch, watch_seconds
@@ -31,7 +31,7 @@ from shockline_worker.watch import Pulse, Watch, watch_seconds
 # once, but only Linux forks safely after loading its numerical libraries.
 if sys.platform == "linux":
     _CONTEXT = multiprocessing.get_context("forkserver")
-    _CONTEXT.set_forkserver_preload([__name__])
+    _CONTEXT.set_forkserver_preload([__name__, *PLANNERS])
 else:
     _CONTEXT = multiprocessing.get_context("spawn")
 _WATCH_SECONDS = 0.5
@@ -76,7 +76,7 @@ class _Pool:
     def end_stalled(self) -> None:
         """Kill each child that leaves runs waiting. No write here: that child may hold the lock."""
         with self._database.read() as session:
-            queued, holders = lanes.depth(session), queue.lease_holders(session)
+            queued, holders = lanes.waiting(session), queue.lease_holders(session)
         for child in list(self._children.values()):
             child.watch.observe(could_take=queued[child.lane] > 0 and child.name not in holders)
             if child.watch.stalled:

@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
 from multiprocessing.process import BaseProcess
 
 import structlog
@@ -17,7 +18,7 @@ from shockline.store.database import UNAVAILABLE, Database
 from shockline_worker.beat import mark_alive
 from shockline_worker.broker import Broker
 from shockline_worker.celery_worker import serve_lane, slots_of
-from shockline_worker.execution import worker_name
+from shockline_worker.execution import PLANNERS, worker_name
 from shockline_worker.logs import configure_logging
 from shockline_worker.watch import Watch, watch_seconds
 
@@ -42,6 +43,8 @@ class _LaneWorker:
 def run_worker(settings: Settings, served: Sequence[str]) -> None:
     """Serve the lanes until a signal comes, and then let the runs under way end."""
     configure_logging(settings)
+    for planner in PLANNERS:
+        import_module(planner)
     supervisor = _Supervisor(settings)
     try:
         # The command turns SIGTERM into SystemExit. Being told to stop is no failure.
@@ -104,7 +107,7 @@ class _Supervisor:
 
     def _inspect(self) -> None:
         with self._database.read() as session:
-            queued, holders = lanes.depth(session), queue.lease_holders(session)
+            queued, holders = lanes.waiting(session), queue.lease_holders(session)
         self._end_retired(holders)
         connected = self._broker.reachable()
         healthy = []

@@ -2,9 +2,10 @@
 
 import json
 import os
-import tempfile
-from collections.abc import Mapping
-from contextlib import suppress
+import shutil
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +52,7 @@ def write_folder(
     made = [path for path in (folder, *folder.parents) if not path.exists()]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:
+        with staging_folder(folder) as staging:
             for name, content in files.items():
                 Path(staging, name).write_bytes(content)
             for path in sorted(earlier, key=lambda path: path.name not in _RECORDS):
@@ -64,6 +65,20 @@ def write_folder(
                 path.rmdir()
         raise
     return targets
+
+
+@contextmanager
+def staging_folder(parent: Path) -> Iterator[Path]:
+    """A passing folder in `parent`, for files that are then moved there.
+
+    On Windows, files moved out of one of `tempfile`'s folders stay closed to all other users.
+    """
+    folder = parent / f".writing-{uuid.uuid4().hex[:8]}"
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def _listed_files(folder: Path) -> list[str]:

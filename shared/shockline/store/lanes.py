@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from shockline import resources
 from shockline.settings import Settings
+from shockline.store import due_tables
 from shockline.store.database import lock, now
 from shockline.store.models import HeartbeatRow, RunRow, ScheduleRow
 
@@ -71,6 +72,14 @@ def depth(session: Session, state: str = "queued") -> dict[str, int]:
     """The number of runs in `state`, by lane."""
     query = select(RunRow.lane, func.count()).where(RunRow.state == state).group_by(RunRow.lane)
     return dict.fromkeys(LANES, 0) | dict(session.execute(query).all())
+
+
+def waiting(session: Session) -> dict[str, int]:
+    """By lane, the runs that need a slot: the queued, and those whose tables are orphaned."""
+    counts = depth(session)
+    for lane in session.scalars(select(RunRow.lane).where(due_tables.orphaned())):
+        counts[lane] += 1
+    return counts
 
 
 def report(session: Session, lanes: Iterable[str], *, first_only: bool = False) -> None:

@@ -1,20 +1,22 @@
 """A run's tables, draws and figures, by its id or as the latest good result of a schedule."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any, BinaryIO, Literal
 
 import numpy as np
 import pandas as pd
 from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import Field
+from starlette.concurrency import run_in_threadpool
 
 from shockline.errors import InputError, NotFoundError
 from shockline.jobs.service import Service
 from shockline.resources import Rows
+from shockline.sources import freshness
 from shockline.specs.kinds import KINDS, RunFigure
-from shockline.store import runs, schedules
+from shockline.store import due_tables, runs, schedules
 from shockline.store.blob_files import open_result
 from shockline.store.models import RunRow
 from shockline.store.paging import StoredDraws, StoredFrame
@@ -27,6 +29,7 @@ from shockline_api.answers import (
     table_route,
     window,
 )
+from shockline_api.headers import flag_stale
 from shockline_api.parameters import (
     FigureQuery,
     IdInPath,
@@ -36,9 +39,13 @@ from shockline_api.parameters import (
     TableQuery,
     TheService,
 )
+from shockline_api.problems import problem
+from shockline_api.waiting import until
 
 _NPZ = "application/x-npz"
 _MOST_DRAW_ROWS = 5_000_000
+# Long enough for a lost worker's lease to run out, and within common timeouts of proxies.
+_MOST_WAIT_SECONDS = 50
 _FIGURES = {figure.name: figure for kind in KINDS.values() for figure in kind.figures}
 
 
@@ -62,9 +69,10 @@ class RunFigureQuery(FigureQuery, Selection):
 
 def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> APIRouter:
     router = APIRouter(prefix=prefix, tags=["results"])
+    answer = partial(_answer, current=noun == "latest")
 
     @router.get("/draws", name=f"get_{noun}_draws", **table_route(Rows, _NPZ))
-    def get_draws(
+    async def get_draws(
         run: Annotated[RunRow, Depends(find_run)],
         query: Annotated[DrawsQuery, Query()],
         service: TheService,
@@ -72,7 +80,8 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
     ) -> Response:
         """Every draw of the impulse responses."""
         download = Download(f"{run.id}-draws", run.simulated)
-        with _opened(service, run, runs.DRAWS) as file:
+
+        def page(file: BinaryIO) -> Response:
             if query.format == "npz":
                 return download.file(file, "npz", _NPZ)
             draws, format = StoredDraws(file), format_for(request, query)
@@ -83,23 +92,28 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
                 )
             return download.table(Pages(lambda: draws.size, draws.take), query, format)
 
+        return await answer(service, run, runs.DRAWS, page)
+
     @router.get("/plot", name=f"get_{noun}_plot", **FIGURE_ROUTE)
-    def plot(
+    async def plot(
         run: Annotated[RunRow, Depends(find_run)],
         query: Annotated[RunFigureQuery, Query()],
         service: TheService,
     ) -> Response:
-        from shockline.plots.runs import run_figure
+        """A figure of one of the run's tables."""
+        shown = await run_in_threadpool(_figure, service, run, query.figure)
 
-        _check_succeeded(service, run)
-        shown = _figure(run, query.figure)
-        with _opened(service, run, shown.table) as file:
+        def draw(file: BinaryIO) -> Response:
+            from shockline.plots.runs import run_figure
+
             rows = pd.concat(_selection(file, query).take(0, sys.maxsize), ignore_index=True)
-        figure = run_figure(runs.describe(run), shown.name, rows)
-        return Download(f"{run.id}-{shown.name}", run.simulated).figure(figure, query.format)
+            figure = run_figure(runs.describe(run), shown.name, rows)
+            return Download(f"{run.id}-{shown.name}", run.simulated).figure(figure, query.format)
+
+        return await answer(service, run, shown.table, draw)
 
     @router.get("/{table}", name=f"get_{noun}_table", **table_route(Rows))
-    def get_table(
+    async def get_table(
         run: Annotated[RunRow, Depends(find_run)],
         table: IdInPath,
         query: Annotated[ResultQuery, Query()],
@@ -112,30 +126,41 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
                 "Only the shocks of a decompose run take a frequency.", field="frequency"
             )
         name = query.frequency or table
-        with _opened(service, run, name) as file:
+
+        def page(file: BinaryIO) -> Response:
             download = Download(f"{run.id}-{name}", run.simulated)
             return download.table(_selection(file, query), query, format_for(request, query))
+
+        return await answer(service, run, name, page)
 
     return router
 
 
-@contextmanager
-def _opened(service: Service, run: RunRow, name: str) -> Iterator[BinaryIO]:
-    with service.database.read() as session:
-        if run.state != "succeeded" or name not in run.tables:
-            # It says why there is none.
-            runs.result(session, run, name)
-        with open_result(session, run, name) as file:
-            yield file
+async def _answer(
+    service: Service, run: RunRow, name: str, make: Callable[[BinaryIO], Response], *, current: bool
+) -> Response:
+    """What `make` gives from a stored result, once it is there. A `current` one may be stale."""
+
+    def look() -> Response | None:
+        with service.database.read() as session:
+            row = runs.get(session, run.id) if run.lease_until else run
+            if name in due_tables.of(session, row):
+                return None
+            if row.state != "succeeded" or name not in row.tables:
+                runs.result(session, row, name)  # Raises, and says why there is none.
+            stale = current and freshness.notices(session, service.settings, row.inputs)
+            with open_result(session, row, name) as file:
+                return flag_stale(make(file), stale)
+
+    made = await until(look, lambda seen: None if seen else run.id, _MOST_WAIT_SECONDS)
+    detail = f"The table {name} is still being made. Try again shortly."
+    return made or problem(503, "table_not_ready", detail, headers={"Retry-After": "5"})
 
 
-def _check_succeeded(service: Service, run: RunRow) -> None:
+def _figure(service: Service, run: RunRow, name: str | None) -> RunFigure:
     if run.state != "succeeded":
         with service.database.read() as session:
-            runs.result(session, run, runs.DRAWS)
-
-
-def _figure(run: RunRow, name: str | None) -> RunFigure:
+            runs.result(session, run, runs.DRAWS)  # Raises, and says why there is none.
     try:
         return KINDS[run.kind].figure(name, run.tables)
     except NotFoundError as missing:
