@@ -216,3 +216,12 @@ def test_a_model_runs_though_a_later_value_has_no_logarithm(estimator):
     found, expected = (run_spec(early, m=one) for one in (spoilt, periodic_table(columns)))
     pd.testing.assert_frame_equal(found.tables["irf"], expected.tables["irf"])
     assert refusal(spec, m=spoilt).code == "not_positive"
+
+
+def test_a_feed_and_a_model_agree_that_sums_before_a_series_starts_are_missing():
+    table = event_table(
+        ["2000-01-05", "2000-03-05", "2000-05-05"], {"a": [NAN, 1, 2], "b": [1, 1, 1]}
+    )
+    served = at_frequency(table, "monthly").frame
+    np.testing.assert_array_equal(served["a"], [NAN, NAN, 1, 0, 2])
+    np.testing.assert_array_equal(summed(table).on(served.index)[0], served["a"])

@@ -172,8 +172,8 @@ Series = Annotated[
 class DateRange(Model):
     """Inclusive; an end that is left out is open."""
 
-    start: Date | None = None
-    end: Date | None = None
+    start: Date | None = Field(None, description="A year, quarter, month, day or time.")
+    end: Date | None = Field(None, description="A row counts if it overlaps this date.")
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

@@ -13,13 +13,17 @@ EventStudyMethod = Literal["ols", "heteroskedasticity", "two_step", "latent_fact
 class EventType(Model):
     """A kind of announcement or data release."""
 
-    name: Label
+    name: Label = Field(description="Its name in results.")
     flag: Series | None = Field(
         None,
-        description="Not 0 in its windows. Default: wherever one of its surprises has a value.",
+        description="Not 0 in its windows. Default: wherever one of its surprises has a value, so"
+        " a surprise that is 0 on other days needs a flag.",
     )
     surprises: list[News] = Field(
-        [], max_length=10, description="What it is measured by. The first is its headline."
+        [],
+        max_length=10,
+        description="What it is measured by. The first is its headline. Values outside its "
+        "windows are ignored.",
     )
     latent: bool = Field(True, description="Whether it also carries news that is not measured.")
 
@@ -29,19 +33,28 @@ class EventStudySpec(RunSpec):
 
     kind: Literal["event_study"]
     responses: list[Series] = Field(
-        min_length=1, max_length=30, description="Changes of yields or prices over each window."
+        min_length=1,
+        max_length=30,
+        description="Changes of yields or prices over each window. Single cells may be missing.",
     )
-    events: list[EventType] = Field(min_length=1, max_length=30)
+    events: list[EventType] = Field(
+        min_length=1, max_length=30, description="The kinds of announcement or release."
+    )
     control_windows: Series | None = Field(
         None, description="A flag on the windows without events to compare with. Default: all."
     )
     methods: list[EventStudyMethod] | None = Field(
-        None, min_length=1, max_length=4, description="Default: all that the data allow."
+        None,
+        min_length=1,
+        max_length=4,
+        description="Default: all that the data allow. Naming one that cannot run is an error.",
     )
     noise: Literal["diagonal", "full"] = Field(
-        "diagonal", description="The covariance of the noise across assets, for `latent_factor`."
+        "diagonal",
+        description="For `latent_factor`: `full` lets the noise be correlated across assets, as "
+        "that of nearby yields is.",
     )
     common_factor: bool = Field(
         False, description="One latent factor for all events, not one for each."
     )
-    sample: Sample = Sample()
+    sample: Sample = Field(Sample(), description="The windows to use.")

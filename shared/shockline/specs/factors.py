@@ -32,7 +32,7 @@ class Rotation(Model):
 class FactorShock(Model):
     """The name, scale and span of a factor."""
 
-    name: Label
+    name: Label = Field(description="Its column in results.")
     unit_effect: (
         Annotated[
             Annotated[Label, Tag("a name")] | Annotated[SeriesOptions, Tag("a series")],
@@ -58,7 +58,11 @@ class FactorModel(RowFilter):
     series: list[Series] | None = Field(
         None, min_length=2, max_length=2000, description="Or give `dataset`."
     )
-    dataset: Name | None = Field(None, description="Take all its numeric columns.")
+    dataset: Name | None = Field(
+        None,
+        description="Take all its numeric columns but the flags `missing_surprise` and "
+        "`overlapping`.",
+    )
     drop: list[Label] = Field([], max_length=2000, description="Columns of `dataset` to leave out.")
     count: int = Field(1, ge=1, le=30, description="The number of factors.")
     method: Literal["principal_components", "dynamic"] = Field(
@@ -74,7 +78,8 @@ class FactorModel(RowFilter):
         None,
         ge=1,
         le=1000,
-        description="Treat values this many interquartile ranges from the median as missing.",
+        description="Treat values this many interquartile ranges from the median as missing. "
+        "FRED-MD's convention is 10.",
     )
     center: bool = Field(True, description="False keeps a surprise of 0 at a factor of 0.")
     standardize: bool = Field(True, description="Divide each series by its standard deviation.")
@@ -85,7 +90,11 @@ class FactorModel(RowFilter):
         True, description="dynamic: use later data too. False gives the filtered factors."
     )
     tolerance: float | None = Field(
-        None, ge=1e-14, le=0.1, description="Default: 1e-9 for components, 1e-4 for dynamic."
+        None,
+        ge=1e-14,
+        le=0.1,
+        description="The relative gain in an iteration that ends the search. Default: 1e-9 for "
+        "components, 1e-4 for dynamic.",
     )
     max_iterations: int | None = Field(
         None, ge=1, le=100_000, description="Default: 2000 for components, 100 for dynamic."
@@ -127,7 +136,10 @@ class FactorsSpec(FactorModel, RunSpec):
     """A few common factors of many series."""
 
     kind: Literal["factors"]
-    sample: Sample = Field(Sample(), description="Applied after the transforms.")
+    sample: Sample = Field(
+        Sample(),
+        description="Applied after the transforms, so differences reach back before `start`.",
+    )
     joined: list[FactorModel] = Field(
         [],
         max_length=10,

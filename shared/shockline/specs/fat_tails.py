@@ -10,7 +10,7 @@ from shockline.specs.common import Label, Model, RunSpec, Sample, Series
 class ShockRule(Model):
     """Names one of the shocks that earlier rules left."""
 
-    name: Label
+    name: Label = Field(description="Its column in results.")
     raises: Label = Field(description="Each shock is signed to raise the series of this name.")
     highest: Label | None = Field(
         None, description="The rule takes the shock that raises this one most. Default: `raises`."

@@ -11,12 +11,13 @@ class Release(Model):
     """Released less expected, in standard deviations of that difference."""
 
     name: Label | None = Field(None, description="Default: the released column's.")
-    released: Series
-    expected: Series
+    released: Series = Field(description="The published figure.")
+    expected: Series = Field(description="What a survey expected of it.")
     standardize: bool = Field(True, description="False keeps the release's own unit.")
 
     @property
     def result_name(self) -> str:
+        """What tables call this news."""
         return self.name or self.released.result_name
 
 

@@ -66,13 +66,15 @@ class ForecastVariable(Model):
 class ForecastSource(RowFilter):
     """A dataset in the Greenbook's layout, with a row for each round of forecasts."""
 
-    dataset: Name
+    dataset: Name = Field(description="The rounds, dated by when they were made.")
     quarter_column: Label | None = Field(
         None,
         description="Holds each round's current quarter, as 1990.1. Default: `quarter` if there "
         "is such a column, else the quarter of the row's date.",
     )
-    max_age_days: int = Field(120, ge=0, le=3660, description="An older round is not used.")
+    max_age_days: int = Field(
+        120, ge=0, le=3660, description="An announcement with no round this recent is left out."
+    )
 
 
 class Forecasts(ForecastSource):
@@ -86,9 +88,15 @@ class Forecasts(ForecastSource):
         description="A flag on announcements that had no forecast round of their own. Default: "
         "all but the first announcement after each round.",
     )
-    scheduled_only: bool = Field(False, description="Leave out the unscheduled announcements.")
+    scheduled_only: bool = Field(
+        False,
+        description="Leave out the unscheduled announcements. With a monthly surprise, their "
+        "months are missing.",
+    )
     minus: ForecastSource | None = Field(
-        None, description="Subtract the last of these forecasts that precedes each round."
+        None,
+        description="Subtract what the last of these forecasts before each round said about the "
+        "same quarter.",
     )
 
     @model_validator(mode="after")
@@ -104,7 +112,14 @@ class SurpriseRegressionSpec(RunSpec):
     meetings: Series | None = Field(
         None,
         description="For monthly surprises: an event series whose rows date the announcements. "
-        "Default: the forecasts' `unscheduled` flag.",
+        "Default: the forecasts' `unscheduled` flag. Without either, a month whose "
+        "surprise is 0 is taken to have none.",
     )
-    sample: Sample = Sample()
-    covariance: Covariance = Field("hc1", description="Behind the t and F statistics.")
+    sample: Sample = Field(
+        Sample(), description="Excluded announcements are missing in the output, not 0."
+    )
+    covariance: Covariance = Field(
+        "hc1",
+        description="Behind the t and F statistics. `hc1` is White's times n / (n - k); "
+        "`newey_west` has Bartlett weights over 4 (n / 100)^(2/9) periods.",
+    )

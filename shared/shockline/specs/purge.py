@@ -12,11 +12,21 @@ class PurgeSpec(SurpriseRegressionSpec):
     """Split a surprise into a policy instrument and the part that its controls explain."""
 
     kind: Literal["purge"]
-    surprise: Series
-    forecasts: Forecasts | None = None
-    controls: list[Predictor] = Field([], max_length=200)
+    surprise: Series = Field(
+        description="An event, daily or monthly series. In a daily one, every value is an "
+        "announcement. Its `transform` applies before the monthly sum, and its "
+        "`aggregate` replaces that sum."
+    )
+    forecasts: Forecasts | None = Field(
+        None, description="The central bank's forecasts, to purge it of."
+    )
+    controls: list[Predictor] = Field(
+        [], max_length=200, description="Other series that were known before each announcement."
+    )
     policy_rate: Series | None = Field(
-        None, description="Adds its lagged level and its current change to the controls."
+        None,
+        description="Adds the rate at lag 1, and its change on the announcement's own row, day or"
+        " month. In a monthly regression, the change runs to the month's last value.",
     )
     frequency: Literal["event", "monthly"] | None = Field(
         None, description="Of the regression. Default: monthly only if the surprise is."

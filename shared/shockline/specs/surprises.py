@@ -30,12 +30,12 @@ def _known_zone(name: str) -> str:
 class Announcements(Model):
     """When the news came out: the rows of a dataset, or a list of times."""
 
-    dataset: Name | None = None
+    dataset: Name | None = Field(None, description="An event dataset. Or give `times`.")
     times: list[Date] | None = Field(
         None, min_length=1, max_length=10_000, description="Local, as 2024-09-18T14:00."
     )
     timezone: Annotated[Label, AfterValidator(_known_zone)] | None = Field(
-        None, description="Default: the dataset's, else that of the prices."
+        None, description="An IANA name. Default: the dataset's, else that of the prices."
     )
     time_of_day: str | None = Field(
         None,
@@ -61,10 +61,10 @@ class Announcements(Model):
 class PriceReading(Model):
     """One price, from an interval given in minutes after the window's anchor."""
 
-    start: _Minutes
-    end: _Minutes
+    start: _Minutes = Field(description="Minutes after the anchor.")
+    end: _Minutes = Field(description="Minutes after the anchor.")
     closed: Literal["both", "left", "right"] = Field("both", description="The ends that count.")
-    statistic: Statistic = "median"
+    statistic: Statistic = Field("median", description="Of the prices in the interval.")
 
     @model_validator(mode="after")
     def _not_empty(self) -> Self:
@@ -76,10 +76,12 @@ class PriceReading(Model):
 class PriceWindow(Model):
     """The change from one reading to a later one."""
 
-    name: Label = "window"
-    anchor: Literal["announcement", "conference"] = "announcement"
-    before: PriceReading
-    after: PriceReading
+    name: Label = Field("window", description="Its name in the `windows` table.")
+    anchor: Literal["announcement", "conference"] = Field(
+        "announcement", description="The moment from which minutes count."
+    )
+    before: PriceReading = Field(description="The first price.")
+    after: PriceReading = Field(description="The second price.")
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -91,7 +93,7 @@ class PriceWindow(Model):
 class DealerQuotes(RowFilter):
     """Indicative quotes, one a row, from which a market price is built."""
 
-    dataset: Name
+    dataset: Name = Field(description="The quotes, with their times.")
     bid: Label = Field("bid", description="The column of bids.")
     ask: Label = Field("ask", description="The column of asks.")
     institution: Label = Field("institution", description="The column that names the dealer.")
@@ -101,6 +103,7 @@ class DealerQuotes(RowFilter):
 
     @property
     def result_name(self) -> str:
+        """What tables call this price."""
         return self.dataset
 
 
@@ -119,22 +122,37 @@ class SurpriseAsset(Model):
     """A price, and how its change becomes a surprise."""
 
     name: Label | None = Field(None, description="Default: the price's.")
-    price: Price
-    conversion: Conversion
-    next_contract: Price | None = Field(None, description="fed_funds: next month's contract.")
+    price: Price = Field(description="A series of trades or bars, or dealer quotes.")
+    conversion: Conversion = Field(description="How two prices become a surprise.")
+    next_contract: Price | None = Field(
+        None,
+        description="fed_funds: next month's contract, used unscaled. Needed only if an "
+        "announcement falls in the `switch_days`.",
+    )
     switch_days: int = Field(
         7, ge=1, le=27, description="fed_funds: use the next contract in the month's last days."
     )
     duration: Annotated[float, Field(ge=0.01, le=100)] | Series | None = Field(
-        None, description="bond_futures: modified duration in years."
+        None,
+        description="bond_futures: modified duration in years, as a number or a series on the "
+        "announcements' dates.",
     )
-    basis: Price | None = Field(None, description="A spread whose change is subtracted.")
+    basis: Price | None = Field(
+        None,
+        description="A basis-swap spread in the surprise's unit. Its change over the same window "
+        "is subtracted.",
+    )
     scale: float = Field(
-        1.0, ge=-1e9, le=1e9, description="Multiplies the surprise, such as 100 for basis points."
+        1.0,
+        ge=-1e9,
+        le=1e9,
+        description="Multiplies the surprise: 100 for basis points, or -1 for futures quoted as a"
+        " rate.",
     )
 
     @property
     def result_name(self) -> str:
+        """What tables call this asset."""
         return self.name or self.price.result_name
 
     @model_validator(mode="after")
@@ -156,17 +174,21 @@ class SurprisesSpec(RunSpec):
     """The change of each asset around each announcement."""
 
     kind: Literal["surprises"]
-    announcements: Announcements
-    assets: list[SurpriseAsset] = Field(min_length=1, max_length=100)
+    announcements: Announcements = Field(description="When the news came out.")
+    assets: list[SurpriseAsset] = Field(
+        min_length=1, max_length=100, description="A column of surprises for each."
+    )
     windows: Annotated[
         Annotated[WindowPreset, Tag("a preset")]
         | Annotated[list[PriceWindow], Field(min_length=1, max_length=10), Tag("a list")],
         Discriminator(_window_form),
     ] = Field("median", description="A preset, or windows whose changes are added together.")
     overlapping: Literal["refuse", "keep"] = Field(
-        "refuse", description="For announcements whose windows overlap and so count a move twice."
+        "refuse",
+        description="For announcements whose windows share time, and so count a move twice. "
+        "`keep` measures both and flags them.",
     )
     releases: list[News] = Field(
         [], max_length=100, description="Data news whose effect inside the windows is removed."
     )
-    sample: Sample = Sample()
+    sample: Sample = Field(Sample(), description="The announcements to measure.")

@@ -48,9 +48,9 @@ def aggregate(
 ) -> Aggregated:
     """Aggregate `values`, one for each row of `table`, over the rows that are `kept`.
 
-    The `periods` run by default from the first value to the last. A sum over a period without
-    events is 0. A period whose events are all missing or excluded is missing, and so is one that
-    lacks any of its weeks, months or quarters.
+    The result runs from the first value to the last, and any further `periods` are missing. A sum
+    over a period without events is 0. A period whose events are all missing or excluded is
+    missing, and so is one that lacks any of its weeks, months or quarters.
     """
     if rule == "gertler_karadi" and "weekly" in (table.frequency, target):
         raise InputError(
@@ -76,7 +76,11 @@ def aggregate(
         # A missing event is also absent from the days that its trailing sum would reach.
         lacking = dates[listed & ~known].append(table.excluded_events)
         partial |= periods.isin(period_starts(lacking + _TRAILING_REACH, target))
-    result[(present == 0) & (rows > 0)] = np.nan
+    valued = position[known]
+    outside = (np.arange(size) < valued.min(initial=size)) | (
+        np.arange(size) > valued.max(initial=-1)
+    )
+    result[outside | ((present == 0) & (rows > 0))] = np.nan
     result[periods.isin(table.excluded_periods(target))] = np.nan
 
     if table.frequency in REGULAR:

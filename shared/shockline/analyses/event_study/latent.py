@@ -34,6 +34,7 @@ class Factors:
 
     @classmethod
     def of(cls, spec: EventStudySpec, windows: Windows) -> "Factors":
+        """One for each event with latent news, or one for them all."""
         latent = np.array([event.latent for event in spec.events])
         names: tuple[str, ...]
         if spec.common_factor and latent.any():
@@ -71,6 +72,7 @@ def obstacle(spec: EventStudySpec, windows: Windows, factors: Factors) -> str | 
 
 
 def cost(spec: EventStudySpec, windows: Windows, factors: Factors) -> Cost:
+    """About 1,000 evaluations of the likelihood, and five more for each parameter."""
     assets = len(windows.assets)
     width = assets + len(windows.terms) + len(factors.names)
     patterns = np.packbits(np.column_stack([np.isnan(windows.responses), factors.active]), axis=1)
@@ -84,6 +86,7 @@ def cost(spec: EventStudySpec, windows: Windows, factors: Factors) -> Cost:
 def report_latent_factor(
     windows: Windows, factors: Factors, fit: LatentFit, report: Report
 ) -> None:
+    """Add the fit's slopes, loadings and variance shares to the `report`."""
     slopes, loadings = fit.parameters.slopes, fit.parameters.loadings
     headlines = {(row["event"], row["response"]): row for row in report.reconciliation}
     for event, kind in enumerate(windows.events):
@@ -105,6 +108,7 @@ def report_latent_factor(
 
 
 def latent_tables(windows: Windows, factors: Factors, fit: LatentFit) -> dict[str, pd.DataFrame]:
+    """The factors by date, and the covariance of the noise."""
     rows, columns = np.nonzero(factors.active)
     series = {
         "date": np.array(format_dates(windows.dates, windows.frequency))[rows],
@@ -118,6 +122,7 @@ def latent_tables(windows: Windows, factors: Factors, fit: LatentFit) -> dict[st
 
 
 def latent_diagnostics(fit: LatentFit) -> dict[str, Any]:
+    """How the search ended."""
     return {
         "log_likelihood": fit.log_likelihood,
         "iterations": fit.iterations,
@@ -128,6 +133,7 @@ def latent_diagnostics(fit: LatentFit) -> dict[str, Any]:
 def latent_warnings(
     spec: EventStudySpec, windows: Windows, factors: Factors, fit: LatentFit
 ) -> list[Notice]:
+    """Reasons to doubt the fit."""
     warnings = []
     if not fit.converged:
         message = (

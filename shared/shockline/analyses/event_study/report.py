@@ -15,6 +15,8 @@ _KEYS = ["method", "event", "response", "term"]
 
 @dataclass
 class Report:
+    """Rows and warnings, as each estimator adds them."""
+
     coefficients: list[list[Any]] = field(default_factory=list)
     shares: list[dict[str, Any]] = field(default_factory=list)
     reconciliation: list[dict[str, Any]] = field(default_factory=list)
@@ -38,12 +40,14 @@ class Report:
         self.cases.setdefault((code, message), []).append(f"{response} at {event}")
 
     def warnings(self) -> list[Notice]:
+        """One for each kind, listing its cases."""
         return [
             Notice(code, message.format(", ".join(dict.fromkeys(cases))))
             for (code, message), cases in self.cases.items()
         ]
 
     def tables(self) -> dict[str, pd.DataFrame]:
+        """Those that have rows, and always `coefficients`."""
         rows = pd.DataFrame(self.coefficients, columns=[*_KEYS, "value", "error", "observations"])
         tests = estimate_columns(rows["value"].to_numpy(float), rows["error"].to_numpy(float))
         tables = {"coefficients": rows[_KEYS].assign(**tests, observations=rows["observations"])}

@@ -40,6 +40,7 @@ class Schedule:
     sample: Sample
 
     def name(self, which: Mask | Ints) -> str:
+        """Some of the announcements, for a message."""
         return name_dates(self.rows.dates[which], "event")
 
 
@@ -107,6 +108,7 @@ def _require_times_of_day(source: Announcements, rows: Rows) -> None:
 
 
 def per_announcement(value: float | SeriesOptions, inputs: Inputs, rows: Rows) -> Floats:
+    """A constant or a series, on each of `rows`."""
     if isinstance(value, SeriesOptions):
         return values_on(inputs, value, rows)
     return np.full(len(rows.dates), value)

@@ -29,11 +29,13 @@ class Measured:
 
 
 def prices_of(asset: SurpriseAsset) -> dict[str, Source]:
+    """The prices that an asset reads, by their field."""
     given = {"price": asset.price, "next_contract": asset.next_contract, "basis": asset.basis}
     return {field: price for field, price in given.items() if price}
 
 
 def check_asset(inputs: Inputs, asset: SurpriseAsset, schedule: Schedule, field: str) -> None:
+    """Refuse an asset that lacks a contract or a duration at some announcement."""
     if asset.conversion == "fed_funds" and asset.next_contract is None:
         late = conversions.uses_next_contract(*_days(schedule), asset.switch_days)
         if late.any():
@@ -56,6 +58,7 @@ def check_asset(inputs: Inputs, asset: SurpriseAsset, schedule: Schedule, field:
 def measure(
     inputs: Inputs, asset: SurpriseAsset, schedule: Schedule, spans: Spans, progress: Progress
 ) -> Measured:
+    """Read the asset's prices, and convert each span's change."""
     prices = prices_of(asset)
     quoted = {
         field: read_price(

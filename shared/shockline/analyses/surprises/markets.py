@@ -33,6 +33,7 @@ class Quoted:
 
 
 def dataset_behind(price: Source) -> str:
+    """The name of the dataset that holds a price."""
     return price.dataset if isinstance(price, DealerQuotes) else price.source
 
 
@@ -66,6 +67,7 @@ def check_price(inputs: Inputs, price: Source, sample: Sample) -> int:
 def read_price(
     inputs: Inputs, price: Source, schedule: Schedule, spans: Spans, progress: Progress
 ) -> Quoted:
+    """The price before and after each span."""
     dataset = dataset_behind(price)
     zone = schedule.zones.zone(dataset)
     market: Trades | QuoteBook

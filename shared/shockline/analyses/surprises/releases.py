@@ -49,6 +49,7 @@ class Controlled:
 def load_releases(
     spec: SurprisesSpec, inputs: Inputs, schedule: Schedule, spans: Spans
 ) -> ReleaseNews:
+    """Add up the news that falls between each announcement's readings."""
     names = [news.result_name for news in spec.releases]
     require_distinct(names, "releases", reserved=[INTERCEPT])
     values, warnings = np.zeros((len(schedule.times), len(names))), []

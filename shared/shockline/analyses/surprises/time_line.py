@@ -19,6 +19,7 @@ def instants(dates: pd.DatetimeIndex, zone: str | None) -> tuple[Ints, Mask]:
 
 
 def sure_instants(dates: pd.DatetimeIndex, zone: str | None) -> Ints:
+    """Local times on the time line, refusing those that a clock change skips or repeats."""
     times, sure = instants(dates, zone)
     if not sure.all():
         raise InputError(
@@ -38,6 +39,7 @@ class Zones:
 
     @classmethod
     def of(cls, announced: str | None, stated: dict[str, str | None]) -> "Zones":
+        """The default is the `announced` zone, or else the only one that datasets state."""
         known = sorted({zone for zone in stated.values() if zone})
         if announced is None and len(known) > 1:
             raise InputError(
@@ -49,9 +51,11 @@ class Zones:
         return cls(stated, announced or next(iter(known), None))
 
     def zone(self, dataset: str) -> str | None:
+        """The zone in which a dataset's times are read."""
         return self.stated[dataset] or self.default
 
     def warnings(self, announced: str | None) -> list[Notice]:
+        """Say where the default was assumed."""
         unstated = [f"dataset {name!r}" for name, zone in self.stated.items() if zone is None]
         unstated += [] if announced else ["the announcements"]
         if self.default is None or not unstated:

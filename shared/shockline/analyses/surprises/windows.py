@@ -51,6 +51,7 @@ class Edge:
     last: Ints
 
     def take(self, spans: Ints | Mask) -> "Edge":
+        """The readings of some spans."""
         return Edge(self.window[spans], self.first[spans], self.last[spans])
 
 
@@ -78,6 +79,7 @@ class Spans:
 
 
 def lay_spans(spec: SurprisesSpec, schedule: Schedule) -> Spans:
+    """Place each window in time, and merge those of one announcement that overlap."""
     windows = _PRESETS[spec.windows] if isinstance(spec.windows, str) else spec.windows
     require_distinct((window.name for window in windows), "windows")
     conference = np.array([window.anchor == "conference" for window in windows])

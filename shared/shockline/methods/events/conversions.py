@@ -16,7 +16,7 @@ def futures_rate_change(before: Floats, after: Floats) -> Floats:
 
 
 def bond_yield_change(before: Floats, after: Floats, duration: Floats) -> Floats:
-    """In percentage points: dP / P = -D dy, with the modified duration D in years."""
+    """In percentage points: dP / P = -D dy, for price P, yield y and modified duration D."""
     return np.asarray(100 * (before - after) / before / duration)
 
 
@@ -26,7 +26,7 @@ def uses_next_contract(day: Ints, days_in_month: Ints, switch_days: int) -> Mask
 
 
 def fed_funds_scale(day: Ints, days_in_month: Ints, switch_days: int) -> Floats:
-    """N / (N - n), because the contract settles on the month's average rate.
+    """N / (N - n) on day n of N, because the contract settles on the month's average rate.
 
     This is (B.6) of Unsurprising Shocks. Next month's contract is affected in full.
     """

@@ -1,5 +1,10 @@
 """Splitting each announcement's rate surprise into policy and information.
 
+This is the recipe of Jarociński and Karadi's (2020) updated series. M (T, 2) holds the rate factor
+and the stock surprise, L = chol(M'M), and the shocks' impacts are L [[cos a, sin a], [-sin a,
+cos a]]. With r = L₂₁ / L₂₂, policy lowers stocks and information raises them for a from atan(r) to
+π/2 if r ≥ 0, and from 0 to atan(-1/r) otherwise. The angle a is a `quantile` of that interval.
+
 Everything follows from running sums of second moments. The estimate on the first t events is
 therefore available for every t at once, which gives the real-time series in linear time.
 """
@@ -48,7 +53,6 @@ def estimate(rates: Floats, stock: Floats, scale_to: int, quantile: float) -> Es
         rate_rate = _quadratic(weights, _running_products(x))
         rate_stock = np.sum(weights * np.cumsum(x * s[:, None], axis=0), axis=1)
         stock_stock = np.cumsum(s * s)
-        # L = chol(M'M) for M = [factor, stock].
         l11 = np.sqrt(rate_rate)
         l21 = rate_stock / l11
         l22 = np.sqrt(stock_stock - l21**2)

@@ -21,7 +21,7 @@ from shockline.methods.linear.weak_instruments import Strength, instrument_stren
 
 @dataclass(frozen=True)
 class HeteroskedasticShock:
-    """The `shock` (E,), the `loadings` b (N,) with their HC0 `std_errors`, and the `scale` k.
+    """The `shock` (E,), the `loadings` b (N,) with their robust `std_errors`, and the `scale` k.
 
     `strength` is the first stage of r on z.
     """
@@ -46,7 +46,11 @@ def heteroskedastic_shock(
     policy, yields = stacked[:, 0], stacked[:, 1:]
     weights = instrument / (instrument @ policy)
     loadings = weights @ yields
-    errors = np.linalg.norm(weights[:, None] * (yields - np.outer(policy, loadings)), axis=0)
+    # The numbers of event and control days are fixed, so each group's scores vary about its mean.
+    groups = np.split(weights[:, None] * (yields - np.outer(policy, loadings)), [len(events)])
+    errors = np.sqrt(sum(len(scores) * scores.var(axis=0) for scores in groups))
+    # The policy rate's loading on itself is exactly 1.
+    errors[errors < 1e-12 * np.abs(loadings)] = 0.0
 
     design = np.column_stack([loadings, np.ones((len(loadings), int(intercept)))])
     slopes = least_squares(events[:, 1:].T, design).coefficients[0]

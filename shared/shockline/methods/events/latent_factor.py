@@ -16,6 +16,7 @@ from shockline.methods.events.likelihood import (
     precisions,
     window_scores,
 )
+from shockline.methods.linear.least_squares import least_squares
 
 _STARTS = 3
 _MOST_ITERATIONS = 5000
@@ -124,7 +125,7 @@ def _starts(y: Floats, s: Floats, active: Mask, full_noise: bool) -> Iterator[Pa
     """Least squares for B. The likelihood can have several peaks, so Γ starts in several ways."""
     assets, seen = y.shape[1], ~np.isnan(y)
     slopes = np.array(
-        [np.linalg.lstsq(s[rows], y[rows, asset])[0] for asset, rows in enumerate(seen.T)]
+        [least_squares(y[rows, at], s[rows]).coefficients for at, rows in enumerate(seen.T)]
     )
     residuals = np.nan_to_num(y - s @ slopes.T)
     quiet = ~active.any(axis=1)

@@ -1,5 +1,7 @@
 """The Gaussian likelihood of y = B s + Γ (d ∘ f) + ε, with f standard normal and ε ~ N(0, Ψ).
 
+This is the event study of Gürkaynak, Kısacıkoğlu and Wright (2020).
+
     symbol  name       shape
     y       responses  (window, asset), NaN where missing
     s       surprises  (window, surprise), 0 outside their events
@@ -21,12 +23,15 @@ from shockline.methods.common import Floats, Ints, Mask
 
 @dataclass(frozen=True)
 class Parameters:
+    """B, Γ and L."""
+
     slopes: Floats
     loadings: Floats
     noise_root: Floats
 
     @property
     def noise(self) -> Floats:
+        """Ψ (asset, asset)."""
         return self.noise_root @ self.noise_root.T
 
 
@@ -47,6 +52,7 @@ class Groups:
 
 
 def group_windows(responses: Floats, surprises: Floats, active: Mask) -> Groups:
+    """Reduce the windows to the sums that the likelihood needs."""
     assets = responses.shape[1]
     keys = np.column_stack([~np.isnan(responses), active])
     patterns, members, sizes = np.unique(keys, axis=0, return_inverse=True, return_counts=True)

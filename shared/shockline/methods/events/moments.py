@@ -1,7 +1,9 @@
 """Event-study estimators in closed form, from uncentred moments of two kinds of window.
 
 The model is y = β s + γ d f + ε (Gürkaynak, Kısacıkoğlu and Wright, appendices B and C).
-Standard errors are by the delta method, with event and control windows independent.
+y is an asset's change, s the measured surprise with variance σ², f standard normal latent news,
+d is 1 in event windows and 0 in control windows, and ε is noise. Standard errors are by the delta
+method, with event and control windows independent.
 """
 
 from dataclasses import dataclass
@@ -13,6 +15,8 @@ from shockline.methods.common import Floats
 
 @dataclass(frozen=True)
 class Estimate:
+    """A number with its standard error."""
+
     value: float
     std_error: float
 

@@ -58,6 +58,7 @@ def rows_between(times: Ints, first: Ints, last: Ints) -> tuple[Ints, Ints]:
 
 
 def summarize(prices: Floats, statistic: Statistic) -> float:
+    """The median, mean or last of prices in time order."""
     if statistic == "last":
         return float(prices[-1])
     return float(np.median(prices) if statistic == "median" else prices.mean())

@@ -62,7 +62,11 @@ class Autocorrelation:
 
 
 def autocorrelation(values: Floats, lags: int) -> Autocorrelation:
-    """The correlogram of `values` (n,). A pair with a missing member adds nothing to a sum."""
+    """The correlogram of `values` (n,). A pair with a missing member adds nothing to a sum.
+
+    Ljung and Box's (1978) statistic is n (n + 2) Σ r_k² / n_k, for the correlation r_k of the n_k
+    pairs at lag k.
+    """
     centred = values - np.nanmean(values)
     products = lagged(centred, lags) * centred[:, None]
     total, count = np.nansum(centred**2), np.count_nonzero(~np.isnan(values))
