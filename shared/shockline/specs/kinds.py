@@ -13,6 +13,8 @@ from shockline.specs.common import RunSpec
 from shockline.specs.decompose import DecomposeSpec
 from shockline.specs.event_study import EventStudySpec
 from shockline.specs.factors import FactorsSpec
+from shockline.specs.fat_tails import FatTailsSpec
+from shockline.specs.heteroskedasticity import HeteroskedasticitySpec
 from shockline.specs.irf import IrfSpec
 from shockline.specs.panel import PanelSpec
 from shockline.specs.predictability import PredictabilitySpec
@@ -114,7 +116,7 @@ _REGISTERED = (
         "shockline.analyses.surprises:plan",
         {
             "surprises": "The surprises by announcement",
-            "windows": "The quotes behind each surprise",
+            "windows": "The prices behind each surprise",
             "coefficients": "The effects of data releases",
         },
     ),
@@ -128,6 +130,21 @@ _REGISTERED = (
             "filled": "The missing values that were filled",
             "variance_shares": "The variance that each factor explains",
         },
+        (RunFigure("shocks", "Factors", "factors", _SHOCKS.draw),),
+    ),
+    Kind(
+        HeteroskedasticitySpec,
+        "Shocks from heteroskedasticity",
+        "shockline.analyses.heteroskedasticity:plan",
+        {"shocks": "The shocks by announcement", "loadings": "Each yield's response to the shock"},
+        (_SHOCKS,),
+    ),
+    Kind(
+        FatTailsSpec,
+        "Shocks with fat tails",
+        "shockline.analyses.fat_tails:plan",
+        {"shocks": "The shocks by announcement", "impacts": "Each shock's effect on each surprise"},
+        (_SHOCKS,),
     ),
     Kind(
         PurgeSpec,
@@ -159,9 +176,9 @@ _REGISTERED = (
             "coefficients": "Each asset's response to each surprise",
             "variance_shares": "The variance that headline and latent news explain",
             "reconciliation": "Least squares against heteroskedasticity estimates",
-            "news": "The latent news by date",
+            "news": "The surprises and latent news by date",
             "noise": "The covariance of the noise in responses",
-            "factors": "The latent factors with their bands",
+            "factors": "The latent factors with their standard errors",
         },
     ),
     Kind(
