@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
+from benchmarks.calibration.ranks import KEPT, coverage_table, covered, rank_table
 from benchmarks.calibration.surprise_economy import (
     SIGNS,
     as_table,
@@ -22,7 +23,6 @@ from shockline.specs import parse_spec
 DEFAULT = 500
 
 _SURPRISES, _SIZE, _LAGS, _PERIODS = 2, 4, 2, 50
-_KEPT, _BINS = 99, 10
 _HORIZONS = (0, 4, 12)
 
 
@@ -74,7 +74,7 @@ def ranks_of_truth(rng):
     model = surprise_model(observed, outside, usable, surprises=_SURPRISES, lags=_LAGS)
     rows = model.rows * model.scale + model.centre
     model = replace(model, rows=rows, centre=0 * model.centre, scale=np.ones_like(model.scale))
-    sampled = sample_posterior(model, prior, rng, draws=_KEPT, burn_in=100, thin=6)
+    sampled = sample_posterior(model, prior, rng, draws=KEPT, burn_in=100, thin=6)
     draws = model.in_data_units(sampled.coefficients, sampled.precision, sampled.deviations)
 
     ranks = dict.fromkeys(truth, 0)
@@ -87,31 +87,6 @@ def ranks_of_truth(rng):
     return ranks
 
 
-def uniformity(ranks):
-    """The p-value of a chi-squared test that ranks are uniform."""
-    return stats.chisquare(np.bincount(ranks * _BINS // (_KEPT + 1), minlength=_BINS)).pvalue
-
-
-def _calibration(replications, rng):
-    runs = [ranks_of_truth(rng) for _ in range(replications)]
-    rows = [
-        "| Gibbs sampler: quantity | truth in 68% band | in 90% band | p-value of uniform ranks |",
-        "| --- | --- | --- | --- |",
-    ]
-    for name in runs[0]:
-        ranks = np.array([run[name] for run in runs])
-        inside = [np.mean(np.abs(ranks - _KEPT / 2) < level / 2) for level in (68, 90)]
-        rows.append(f"| {name} | {inside[0]:.0%} | {inside[1]:.0%} | {uniformity(ranks):.2f} |")
-    return "\n".join(rows)
-
-
-def _covered(table, truth):
-    """Whether the 68% and the 90% band hold each of `truth`, as (2, *truth.shape)."""
-    flat = truth.ravel()
-    inside = [(table[f"lower_{x}"] <= flat) & (flat <= table[f"upper_{x}"]) for x in (68, 90)]
-    return np.reshape(inside, (2, *truth.shape))
-
-
 def _one_economy(rng, identification, estimator):
     """Coverage (2, horizons + 1) of the macro responses, and then of the imputed values."""
     economy = surprise_economy(rng.uniform() if identification["type"] == "sign" else 0.0)
@@ -121,8 +96,8 @@ def _one_economy(rng, identification, estimator):
     spec = economy_spec(estimator | {"impute": True}, identification=identification)
     planned = analyses.plan(parse_spec(spec), {"e": as_table(np.where(holes, np.nan, values))})
     tables = analyses.execute(planned, int(rng.integers(2**32))).tables
-    responses = _covered(tables["irf"], economy.responses(spec["horizon"])[:2])[:, :, 2:]
-    imputed = _covered(tables["imputed"], values[holes]).mean(axis=1)
+    responses = covered(tables["irf"], economy.responses(spec["horizon"])[:2])[:, :, 2:]
+    imputed = covered(tables["imputed"], values[holes]).mean(axis=1)
     return np.column_stack([responses[..., _HORIZONS].mean(axis=(1, 2)), imputed])
 
 
@@ -133,20 +108,18 @@ def _coverage(replications, rng):
         "signs, true rotation uniform": ({"type": "sign", "shocks": SIGNS}, {}),
     }
     columns = [*(f"horizon {horizon}" for horizon in _HORIZONS), "imputed values"]
-    rows = [
-        f"| `surprise_bvar`: coverage of 68% / 90% bands | {' | '.join(columns)} |",
-        "| --- " * (len(columns) + 1) + "|",
-    ]
-    for name, design in designs.items():
-        shares = np.mean([_one_economy(rng, *design) for _ in range(replications)], axis=0)
-        rows.append(f"| {name} | {' | '.join(f'{a:.0%} / {b:.0%}' for a, b in shares.T)} |")
-    return "\n".join(rows)
+    shares = {
+        name: np.mean([_one_economy(rng, *design) for _ in range(replications)], axis=0)
+        for name, design in designs.items()
+    }
+    return coverage_table("surprise_bvar", columns, shares)
 
 
 def report(replications: int = DEFAULT) -> str:
     """The coverage study, whose runs are longer, takes a third of the replications."""
     first, second = np.random.default_rng(2020).spawn(2)
-    return f"{_calibration(replications, first)}\n\n{_coverage(-(-replications // 3), second)}"
+    ranks = rank_table("Gibbs sampler", [ranks_of_truth(first) for _ in range(replications)])
+    return f"{ranks}\n\n{_coverage(-(-replications // 3), second)}"
 
 
 if __name__ == "__main__":

@@ -52,7 +52,7 @@ def test_coefficient_bands_are_whites():
     np.testing.assert_allclose(found[["lower_90", "upper_90"]], expected)
 
 
-@pytest.mark.parametrize("scheme", ["cholesky", "proxy", "normalized"])
+@pytest.mark.parametrize("scheme", ["cholesky", "proxy"])
 def test_influence_is_the_derivative_in_a_periods_weight(scheme):
     columns = simulated(80)
     outcomes, design = stacked(columns)[2:], regressors(stacked(columns), 2, np.empty((80, 0)))
@@ -67,15 +67,11 @@ def test_influence_is_the_derivative_in_a_periods_weight(scheme):
         if scheme != "cholesky":
             cross, covariance = proxy_moments(errors[rows], instruments, weights[rows])
             impact = proxy_impact(cross, covariance * fit.inflation)
-        if scheme == "normalized":
-            impact = 0.25 * impact / impact[1]
         return impulse_responses(slopes[None], impact[None], 2, 5)[0]
 
     impact = asymptotic.linearized_cholesky(fit, [0, 1, 2])
     if scheme != "cholesky":
         impact = asymptotic.linearized_proxy(fit, instruments, rows)
-    if scheme == "normalized":
-        impact = impact.normalized(1, 0.25)
     found = np.array(list(asymptotic.response_influences(fit, impact, 5, silent)))
     for period in (3, 40):
         step = 1e-5 * (np.arange(78) == period)

@@ -7,7 +7,8 @@ import pytest
 from scipy import stats
 from scipy.special import logsumexp, softmax
 
-from benchmarks.calibration.surprise_bvar import ranks_of_truth, uniformity
+from benchmarks.calibration.ranks import uniformity
+from benchmarks.calibration.surprise_bvar import ranks_of_truth
 from benchmarks.calibration.surprise_economy import simulate, surprise_economy
 from benchmarks.textbook_gibbs import dense_prior, lagged
 from shockline.methods.var.surprise.marginal import marginal_density

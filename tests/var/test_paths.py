@@ -7,8 +7,9 @@ from benchmarks.calibration.economy import Economy
 from shockline.methods.var.bootstrap import Replicator
 from shockline.methods.var.model import VarDraws, regressors
 from shockline.methods.var.recursion import leap_matrix, run_forward
-from shockline.methods.var.responses import forecast_variances, impulse_responses
+from shockline.methods.var.responses import impulse_responses
 from shockline.methods.var.shocks import combined_residuals
+from shockline.methods.var.variance_shares import forecast_variances
 
 
 @pytest.mark.parametrize(("size", "lags"), [(1, 1), (1, 40), (3, 2), (5, 12), (40, 2)])
@@ -27,7 +28,7 @@ def test_an_autoregression_has_geometric_responses_and_variances():
     coefficients, powers = np.array([[[0.9], [7.0]]]), 0.9 ** np.arange(9)
     found = impulse_responses(coefficients, np.array([[[2.0]]]), 1, 8)
     np.testing.assert_allclose(found.ravel(), 2 * powers)
-    variances = forecast_variances(coefficients, np.array([[[4.0]]]), 1, 8)
+    variances = forecast_variances(coefficients, np.array([[[4.0]]]), 1, 8, np.array([False]))
     np.testing.assert_allclose(variances.ravel(), 4 * (1 - (0.9 * powers) ** 2) / 0.19)
 
 

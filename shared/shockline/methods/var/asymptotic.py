@@ -34,7 +34,6 @@ import numpy as np
 
 from shockline.methods.common import Floats, Mask, Progress
 from shockline.methods.identification.proxy import proxy_moments
-from shockline.methods.linear.anderson_rubin import Ratio
 from shockline.methods.var.least_squares import LeastSquares
 from shockline.methods.var.responses import impulse_responses
 
@@ -45,11 +44,6 @@ class Linearized:
 
     value: Floats
     influence: Floats
-
-    def normalized(self, position: int, size: float) -> "Linearized":
-        ratio = self.value / self.value[position]
-        influence = self.influence - ratio * self.influence[:, [position]]
-        return Linearized(size * ratio, size * influence / self.value[position])
 
 
 def linearized_cholesky(fit: LeastSquares, positions: Sequence[int]) -> Linearized:
@@ -127,43 +121,6 @@ def response_influences(
         d_response = d_state @ slopes + _outer(projector @ state.T, fit.residuals)
         yield d_response.mT
         progress((step + 1) / horizon)
-
-
-def response_errors(
-    fit: LeastSquares, impact: Linearized, horizon: int, progress: Progress
-) -> Floats:
-    """Standard errors (S, N, H + 1) of the responses, corrected for degrees of freedom."""
-    squares = [
-        (one**2).sum(axis=0).T for one in response_influences(fit, impact, horizon, progress)
-    ]
-    errors: Floats = np.sqrt(np.stack(squares, axis=2) * fit.inflation)
-    return errors
-
-
-def response_ratio(
-    fit: LeastSquares,
-    moment: Linearized,
-    position: int,
-    size: float,
-    horizon: int,
-    progress: Progress,
-) -> Ratio:
-    """The responses (1, N, H + 1) to Γ, over its element at `position` divided by `size`.
-
-    The variances are Montiel Olea, Stock and Watson's, with no correction for degrees of freedom.
-    """
-    below = moment.influence[:, position, 0] / size
-    variances, covariances = [], []
-    for influence in response_influences(fit, moment, horizon, progress):
-        variances.append((influence**2).sum(axis=0).T)
-        covariances.append(influence.T @ below)
-    return Ratio(
-        impulse_responses(fit.coefficients[None], moment.value[None], fit.lags, horizon)[0],
-        moment.value[position] / size,
-        np.stack(variances, axis=2),
-        np.stack(covariances, axis=2),
-        below @ below,
-    )
 
 
 def coefficient_errors(fit: LeastSquares) -> Floats:

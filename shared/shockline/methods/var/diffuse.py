@@ -12,10 +12,10 @@ import numpy as np
 
 from shockline.methods.common import Floats, Mask
 from shockline.methods.linear.least_squares import independent_columns, least_squares
+from shockline.methods.linear.leverage import exactly_fitted
 from shockline.methods.var.model import triangular_factor
 
 DIFFUSE_VARIANCE = 1e5
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -33,14 +33,11 @@ class FixedRegressors:
 def fixed_regressors(fixed: Floats) -> FixedRegressors:
     """Factor W (R, F). A column that repeats the others gets a prior in its own units."""
     rows, independent = len(fixed), independent_columns(fixed, intercept=False)
-    basis, root = np.linalg.qr(fixed[:, independent])
-    if not independent.all():
-        lengths = np.linalg.norm(fixed, axis=0)
-        own = np.diag(np.where(lengths > 0, lengths, 1.0))[~independent]
-        root = triangular_factor(np.vstack([fixed, own]))
-    leverage = np.einsum("rf,rf->r", basis, basis)
+    lengths = np.linalg.norm(fixed, axis=0)
+    own = np.diag(np.where(lengths > 0, lengths, 1.0))[~independent]
+    root = triangular_factor(np.vstack([fixed, own]))
     root = root * np.sign(root.diagonal())[:, None] / np.sqrt(rows)
-    return FixedRegressors(root, leverage > 1 - _ROUNDING)
+    return FixedRegressors(root, exactly_fitted(fixed, intercept=False))
 
 
 def net_of(fixed: Floats, series: Floats) -> Floats:

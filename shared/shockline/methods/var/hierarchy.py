@@ -28,7 +28,7 @@ class Hierarchy:
 
     `stationary` (N,) marks the variables whose prior mean is white noise. With `elapsed` (R,), the
     periods since an outburst of volatility began, the rows from then on are *turbulent*. The calm
-    rows do not depend on γ, and are factored once.
+    rows do not depend on γ, and are factored once. They also set ψ, unless its `scale` is given.
     """
 
     def __init__(
@@ -40,10 +40,11 @@ class Hierarchy:
         prior: PriorName,
         fixed: Mapping[str, float],
         elapsed: Ints | None = None,
+        scale: Floats | None = None,
     ) -> None:
         self._outcomes, self._design, self._lags = outcomes, design, lags
         self._stationary, self._kind, self._given = stationary, prior, dict(fixed)
-        self._elapsed, self._size = elapsed, outcomes.shape[1]
+        self._elapsed, self._scale, self._size = elapsed, scale, outcomes.shape[1]
         self._calm = len(outcomes) if elapsed is None else int((elapsed < 0).sum())
         self._fixed = fixed_regressors(design[:, lags * self._size :])
         self._degrees = int((~self._fixed.dummied).sum())
@@ -126,8 +127,9 @@ class Hierarchy:
     @cached_property
     def _prior(self) -> Prior:
         """Scaled by the calm rows alone: the others would inflate ψ many times over."""
-        calm = slice(self._calm)
-        scale = minnesota.prior_scale(self._outcomes[calm], self._design[calm], self._lags)
+        calm, scale = slice(self._calm), self._scale
+        if scale is None:
+            scale = minnesota.prior_scale(self._outcomes[calm], self._design[calm], self._lags)
         return minnesota.minnesota_prior(scale, self._lags, self._stationary)
 
     @cached_property

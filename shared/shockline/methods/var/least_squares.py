@@ -4,8 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shockline.methods.batches import evenly_spaced
 from shockline.methods.common import Floats
 from shockline.methods.linear.least_squares import least_squares
+from shockline.methods.var.model import VarDraws
+
+# A unit root is often estimated a little above 1.
+EXPLOSIVE_ROOT = 1.01
 
 
 @dataclass(frozen=True)
@@ -46,3 +51,11 @@ def largest_root(coefficients: Floats, lags: int) -> float:
     companion = np.eye(size * lags, k=-size)
     companion[:size] = coefficients[: size * lags].T
     return float(np.abs(np.linalg.eigvals(companion)).max())
+
+
+def explosive_share(draws: VarDraws) -> float:
+    """Of up to 200 evenly spaced draws; fewer in a large VAR, whose eigenvalues take long."""
+    state = draws.lags * draws.covariance.shape[1]
+    some = evenly_spaced(len(draws.coefficients), int(np.clip(1e9 / state**3, 10, 200)))
+    roots = np.array([largest_root(draws.coefficients[at], draws.lags) for at in some])
+    return float(np.mean(roots > EXPLOSIVE_ROOT))

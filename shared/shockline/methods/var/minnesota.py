@@ -10,8 +10,9 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from shockline.methods.common import Floats, Mask
+from shockline.methods.linear.leverage import exactly_fitted
 from shockline.methods.var.conjugate import ConjugateRegression, NormalInverseWishart, Prior
-from shockline.methods.var.diffuse import fixed_regressors, net_of
+from shockline.methods.var.diffuse import net_of
 
 TIGHTNESS_BOUNDS = (1e-4, 5.0)
 
@@ -51,7 +52,7 @@ def prior_scale(outcomes: Floats, design: Floats, lags: int) -> Floats:
     fixed = design[:, size * lags :]
     current, previous = np.hsplit(net_of(fixed, np.hstack([outcomes, design[:, :size]])), 2)
     slopes = (current * previous).sum(axis=0) / (previous**2).sum(axis=0)
-    rows = np.count_nonzero(~fixed_regressors(fixed).dummied)
+    rows = np.count_nonzero(~exactly_fitted(fixed, intercept=False))
     variances: Floats = ((current - slopes * previous) ** 2).sum(axis=0) / (rows - 1)
     return variances
 

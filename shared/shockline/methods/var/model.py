@@ -24,18 +24,21 @@ class VarDraws:
     """Draws of `coefficients` (D, K, N) and of the residual `covariance` (D, N, N).
 
     `imputed` (D, M) holds the values drawn for the M missing cells of the data (T, N), in the
-    order of `np.nonzero(np.isnan(values))`.
+    order of `np.nonzero(np.isnan(values))`. With `scales` s (T - P,), the residual of period t
+    has the covariance s_t² Σ.
     """
 
     coefficients: Floats
     covariance: Floats
     lags: int
     imputed: Floats | None = None
+    scales: Floats | None = None
 
     def take(self, which: Ints | slice) -> "VarDraws":
         """The draws at these positions."""
         imputed = None if self.imputed is None else self.imputed[which]
-        return VarDraws(self.coefficients[which], self.covariance[which], self.lags, imputed)
+        coefficients, covariance = self.coefficients[which], self.covariance[which]
+        return VarDraws(coefficients, covariance, self.lags, imputed, self.scales)
 
 
 def regressors(values: Floats, lags: int, exogenous: Floats, intercept: bool = True) -> Floats:

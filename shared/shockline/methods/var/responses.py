@@ -24,11 +24,3 @@ def impulse_responses(coefficients: Floats, impact: Floats, lags: int, horizon: 
         by_horizon = path.reshape(len(slopes), shocks, horizon + 1, size)[:, :, ::-1]
         responses[chunk] = by_horizon.swapaxes(2, 3)
     return responses
-
-
-def forecast_variances(coefficients: Floats, covariance: Floats, lags: int, horizon: int) -> Floats:
-    """The variance (D, N, H + 1) of the forecast errors, for `covariance` (D, N, N)."""
-    root = np.linalg.cholesky(covariance).astype(np.float64, copy=False)
-    every = impulse_responses(coefficients, root, lags, horizon)
-    variances: Floats = np.einsum("dsnh,dsnh->dnh", every, every).cumsum(axis=2)
-    return variances

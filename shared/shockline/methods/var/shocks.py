@@ -3,7 +3,7 @@
 import numpy as np
 
 from shockline.methods.batches import chunks
-from shockline.methods.common import Floats, Progress, silent
+from shockline.methods.common import Floats, Mask, Progress, silent
 from shockline.methods.var.model import VarDraws, has_intercept, regressors
 from shockline.methods.var.recursion import leap_matrix, run_forward
 
@@ -37,6 +37,24 @@ def combined_residuals(
                 "dsl,dtl->dst", by_lag, windows
             )
     return combined
+
+
+def steady_residuals(draws: VarDraws, values: Floats, exogenous: Floats, weights: Floats) -> Floats:
+    """`combined_residuals` over any `scales` s_t, so that a turbulent period counts like others."""
+    combined = combined_residuals(draws, values, exogenous, weights)
+    return combined if draws.scales is None else combined / draws.scales
+
+
+def steady_instruments(draws: VarDraws, instruments: Floats, rows: Mask) -> Floats:
+    """`instruments` (Q, Z) of the `rows` (T - P,), as partners of `steady_residuals`.
+
+    The moments of the two are then those of weighted least squares, with the weights 1 / s_t².
+    """
+    if draws.scales is None:
+        return instruments
+    scales = draws.scales[rows]
+    steady: Floats = (instruments - np.average(instruments, 0, scales**-2)) / scales[:, None]
+    return steady
 
 
 def historical_contributions(

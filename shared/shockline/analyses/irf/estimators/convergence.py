@@ -1,11 +1,11 @@
 """Whether Markov chains have mixed: rank-normalised R-hat and effective sample sizes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from shockline.analyses.irf.results.report import Findings
 from shockline.errors import Notice
 from shockline.methods.common import Floats, Progress, silent
 
@@ -14,19 +14,13 @@ MOST_R_HAT = 1.01
 LEAST_ESS = 400
 
 
-@dataclass(frozen=True)
-class Convergence:
-    """A row for each quantity, and the worst of each column."""
-
-    table: pd.DataFrame
-    diagnostics: dict[str, float]
-    warnings: tuple[Notice, ...]
-
-
 def convergence(
     quantities: Mapping[str, Floats], chains: int, progress: Progress = silent
-) -> Convergence:
-    """Judge `quantities`, each (D,) with equally long chains one after another."""
+) -> Findings:
+    """Judge `quantities`, each (D,) with equally long chains one after another.
+
+    The table has a row for each, and the diagnostics are the worst of each column.
+    """
     # Importing takes a third of a second, which requests that run no chain should not pay.
     from arviz_stats.base import array_stats
 
@@ -41,7 +35,7 @@ def convergence(
         rows.append((name, *map(float, (array_stats.rhat(split), array_stats.ess(split), tail))))
     table = pd.DataFrame(rows, columns=["quantity", "r_hat", "ess_bulk", "ess_tail"])
     worst = {"r_hat": table["r_hat"].max(), **table[["ess_bulk", "ess_tail"]].min()}
-    return Convergence(table, worst, _warnings(table))
+    return Findings(worst, _warnings(table), {"convergence": lambda progress: table})
 
 
 def _warnings(table: pd.DataFrame) -> tuple[Notice, ...]:

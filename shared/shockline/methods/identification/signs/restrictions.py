@@ -19,8 +19,7 @@ from shockline.methods.identification.signs.scheme import (
     Target,
 )
 from shockline.methods.var.model import VarDraws
-from shockline.methods.var.responses import impulse_responses
-from shockline.methods.var.shocks import combined_residuals
+from shockline.methods.var.shocks import steady_instruments, steady_residuals
 
 
 @dataclass(frozen=True)
@@ -93,14 +92,15 @@ def restrictions_at(
         part = draws.take(chunk)
         if dated:
             weights = np.linalg.solve(part.covariance, basis[chunk]).astype(float, copy=False)
-            values = combined_residuals(part, observed.values, observed.exogenous, weights)
-        if observed.instruments is not None:
-            moments = _moments(values[:, :, observed.instrument_rows], observed.instruments, rng)
+            values = steady_residuals(part, observed.values, observed.exogenous, weights)
+        if observed.instruments is not None and observed.instrument_rows is not None:
+            instruments = steady_instruments(part, observed.instruments, observed.instrument_rows)
+            moments = _moments(values[:, :, observed.instrument_rows], instruments, rng)
         if scheme.exogenous_instruments:
             turn = _instruments_first(moments, len(scheme.block))
             basis[chunk] = basis[chunk] @ turn
             values, moments = turn.swapaxes(1, 2) @ values, turn.swapaxes(1, 2) @ moments
-        responses = impulse_responses(part.coefficients, basis[chunk], draws.lags, horizon)
+        responses = scheme.responses(part, basis[chunk], horizon)
         if any(target.kind == "rule" for target in targets):
             equations = np.linalg.solve(part.covariance, basis[chunk]).astype(float, copy=False).mT
         for position, target in enumerate(targets):
@@ -115,7 +115,8 @@ def restrictions_at(
             one = episode.contribution
             episode.values[chunk] = values[:, :, one.first : one.last + 1].swapaxes(1, 2)
             effects = responses[:, :, one.variable, one.last - one.first :: -1]
-            episode.effects[chunk] = effects.swapaxes(1, 2)
+            scales = 1 if draws.scales is None else draws.scales[one.first : one.last + 1]
+            episode.effects[chunk] = (effects * scales).swapaxes(1, 2)
     positions = {target: position for position, target in enumerate(targets)}
     shocks = tuple(_on_shock(shock, linear, positions) for shock in scheme.shocks)
     return Restrictions(scheme, basis[:, :, :dimension], shocks, episodes)

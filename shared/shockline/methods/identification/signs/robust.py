@@ -15,7 +15,6 @@ from shockline.methods.identification.signs.rotations import try_rotations
 from shockline.methods.identification.signs.sampler import Admissible, most_at_once
 from shockline.methods.identification.signs.scheme import Scheme
 from shockline.methods.var.model import VarDraws
-from shockline.methods.var.responses import impulse_responses
 
 Search = Literal["arcs", "point", "cone", "sampled"]
 
@@ -70,7 +69,7 @@ def identified_sets(
     for chunk in chunks(count, cells * dimension, progress):
         at = np.arange(count)[chunk]
         basis = restrictions.basis[chunk]
-        responses = impulse_responses(draws.coefficients[chunk], basis, draws.lags, horizon)
+        responses = restrictions.scheme.responses(draws.take(chunk), basis, horizon)
         responses = responses.reshape(len(at), dimension, cells)
         if arcs:
             lower[chunk], upper[chunk] = extremes_on_arcs(arcs, at, responses)

@@ -12,7 +12,12 @@ Symbols are those of `methods.var.model`, and:
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from shockline.methods.common import Floats, Mask
+from shockline.methods.var.model import VarDraws
+from shockline.methods.var.responses import impulse_responses
+from shockline.methods.var.variance_shares import cumulate
 
 
 @dataclass(frozen=True, order=True)
@@ -61,13 +66,20 @@ class Scheme:
     """`shocks` lie in the span of the innovations of the variables `block`.
 
     Shock j, counted from 1, has at most n - j zeros. With `exogenous_instruments` the span narrows
-    to the part that the instruments are correlated with.
+    to the part that the instruments are correlated with. The responses of the variables that are
+    `cumulated` are summed over horizons before they are restricted or bounded.
     """
 
     shocks: tuple[Shock, ...]
     block: tuple[int, ...]
     dimension: int
     exogenous_instruments: bool = False
+    cumulated: tuple[int, ...] = ()
+
+    def responses(self, draws: VarDraws, impact: Floats, horizon: int) -> Floats:
+        """Responses (D, S, N, H + 1) to `impact` (D, N, S), as the restrictions mean them."""
+        paths = impulse_responses(draws.coefficients, impact, draws.lags, horizon)
+        return cumulate(paths, np.isin(range(impact.shape[1]), self.cumulated))
 
     @property
     def targets(self) -> list[Target]:

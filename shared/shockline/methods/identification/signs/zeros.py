@@ -15,7 +15,7 @@ import numpy as np
 from shockline.methods.batches import chunks
 from shockline.methods.common import Floats, Ints, Progress, silent
 from shockline.methods.identification.signs.restrictions import Restrictions
-from shockline.methods.identification.signs.scheme import Target
+from shockline.methods.identification.signs.scheme import Scheme, Target
 from shockline.methods.var.model import VarDraws
 from shockline.methods.var.responses import impulse_responses
 
@@ -43,7 +43,9 @@ def log_zero_weights(
             log_weights[chunk] -= _log_volume(own - own @ earlier.swapaxes(1, 2) @ earlier)
         if on_parameters:
             impact = restrictions.basis[at] @ rotation.swapaxes(1, 2)
-            log_weights[chunk] += _log_structural_volume(draws.take(at), impact, on_parameters)
+            log_weights[chunk] += _log_structural_volume(
+                restrictions.scheme, draws.take(at), impact, on_parameters
+            )
         if not structural.all():
             instruments = rows[:, ~structural], owners[~structural]
             log_weights[chunk] += _log_instrument_volume(*instruments, rotation)
@@ -51,7 +53,7 @@ def log_zero_weights(
 
 
 def _log_structural_volume(
-    draws: VarDraws, impact: Floats, zeros: list[tuple[int, Target]]
+    scheme: Scheme, draws: VarDraws, impact: Floats, zeros: list[tuple[int, Target]]
 ) -> Floats:
     """Log |Dz Dz'|^½ for zeros on responses and on coefficients of A0.
 
@@ -62,7 +64,7 @@ def _log_structural_volume(
     """
     horizon = max(target.horizon for _, target in zeros)
     every = np.linalg.cholesky(draws.covariance).astype(float, copy=False)
-    rows = impulse_responses(draws.coefficients, every, draws.lags, horizon)
+    rows = scheme.responses(draws, every, horizon)  # Cumulating one factor cumulates the sum.
     own = impulse_responses(draws.coefficients, impact, draws.lags, horizon)
     gram = np.zeros((len(impact), len(zeros), len(zeros)))
     for lag in range(min(horizon, draws.lags) + 1):

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockline.methods.common import Floats, Ints, Mask
-from shockline.methods.var.diffuse import fixed_regressors, net_of
+from shockline.methods.linear.leverage import exactly_fitted
+from shockline.methods.var.diffuse import net_of
 from shockline.methods.var.model import VarDraws, regressors
 
 
@@ -157,5 +158,5 @@ def residual_deviation(
     periods = seen[lags:][fitted]
     net = net_of(fixed[periods], np.column_stack([series[periods], own]))
     residuals = net_of(net[:, 1:], net[:, 0])
-    rows = int((~fixed_regressors(fixed[periods]).dummied).sum())
+    rows = int((~exactly_fitted(fixed[periods], intercept=False)).sum())
     return float(np.sqrt(residuals @ residuals / max(rows - 1, 1)))

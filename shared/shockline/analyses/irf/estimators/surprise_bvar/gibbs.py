@@ -65,7 +65,12 @@ class _Sampler:
     def run(self, rng: np.random.Generator, progress: Progress) -> tuple[VarDraws, Findings]:
         data, estimator, surprises = self.data, self.estimator, len(self.estimator.surprises)
         model = surprise_model(
-            data.values, data.exogenous, data.usable, surprises=surprises, lags=data.lags
+            data.values,
+            data.exogenous,
+            data.usable,
+            surprises=surprises,
+            lags=data.lags,
+            intercept=data.intercept,
         )
         options = estimator.model_dump(include=_PRIOR_OPTIONS)
         prior = litterman_prior(model, data.stationary, **options)
@@ -98,8 +103,9 @@ class _Sampler:
         watched |= self._watched_values(draws, model.drawn)
         mixing = convergence(watched, estimator.chains, stage(progress, 0.97, 1))
         draws = draws.take(slice(estimator.draws))
-        findings = Findings(diagnostics | mixing.diagnostics, (*mixing.warnings, *warnings))
-        findings.tables["convergence"] = lambda progress: mixing.table
+        findings = Findings(
+            diagnostics | mixing.diagnostics, (*mixing.warnings, *warnings), mixing.tables
+        )
         if draws.imputed is not None and model.drawn.any():
             table = imputed_table(data, model.drawn, draws.imputed, Bands.of(self.spec))
             findings.tables["imputed"] = lambda progress: table

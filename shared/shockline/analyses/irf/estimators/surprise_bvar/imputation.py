@@ -13,7 +13,7 @@ from shockline.analyses.irf.model.joining import model_data
 from shockline.analyses.series import Inputs, excluded
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Mask
-from shockline.methods.var.surprise.model import periods_read, residual_deviation
+from shockline.methods.var.surprise.model import fixed_rows, periods_read, residual_deviation
 from shockline.specs.common import Sample
 from shockline.specs.irf import IrfSpec
 from shockline.specs.surprise_bvar import SurpriseBvarEstimator
@@ -57,7 +57,9 @@ def _check_series(
             code="missing_values",
             field=field,
         )
+    fixed = None if is_surprise else fixed_rows(data.exogenous, data.intercept)
     fitted, needed = explained[seen][data.lags :], data.lags + 3
+    needed += 0 if is_surprise else len(data.exogenous_names)
     if fitted.sum() < needed:
         raise InputError(
             f"{name} is observed in {fitted.sum()} periods of the sample after its first "
@@ -67,9 +69,13 @@ def _check_series(
             field=field,
         )
     check_varies(series[seen][data.lags :][fitted], name, field)
-    if residual_deviation(series, explained, data.lags) < _DETERMINISTIC * series[seen].std():
+    if (
+        residual_deviation(series, explained, data.lags, fixed)
+        < _DETERMINISTIC * series[seen].std()
+    ):
         raise InputError(
-            f"The lags of {name} predict it exactly. List it under exogenous, or drop it.",
+            f"The lags of {name} and any regressors predict it exactly. List it under exogenous, "
+            "or drop it.",
             code="deterministic_series",
             field=field,
         )
