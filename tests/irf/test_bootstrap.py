@@ -65,7 +65,7 @@ def test_wild_bands_are_too_narrow_and_say_so():
     widths = [(cube(r, "upper_90") - cube(r, "lower_90"))[..., 0] for r in (wild, blocks)]
     assert np.all(widths[0] < widths[1] / 2)
     assert (codes(wild), codes(blocks)) == ({"wild_bootstrap"}, set())
-    assert blocks.diagnostics["block_length"] == 20
+    assert blocks.diagnostics["block_length"] == 4
 
 
 def test_bias_correction_centres_the_replications_on_the_estimate():
@@ -76,7 +76,7 @@ def test_bias_correction_centres_the_replications_on_the_estimate():
         slopes = result.tables["coefficients"].query("lag > 0")
         return (slopes.lower_1 - slopes.estimate).abs().mean(), cube(result)
 
-    (plain, estimate), (corrected, same) = off_centre(), off_centre(bias_correction=True)
+    (plain, estimate), (corrected, same) = off_centre(bias_correction=False), off_centre()
     assert corrected < plain / 2
     assert np.array_equal(estimate, same)
 

@@ -33,9 +33,10 @@ from tests.signs.economy import (
 RISES = (Inequality(((Target("response", 0), 1.0),)),)
 
 
-def restricted(shocks, draws, block=(0, 1, 2)):
+def restricted(shocks, draws, block=(0, 1, 2), cumulated=()):
     values = history()[0]
-    scheme, observed = Scheme(tuple(shocks), block, len(block)), Observations(values, values[:, :0])
+    scheme = Scheme(tuple(shocks), block, len(block), cumulated=cumulated)
+    observed = Observations(values, values[:, :0])
     return restrictions_at(scheme, draws, observed, np.random.default_rng(0))
 
 
@@ -55,7 +56,7 @@ def jacobian(function, point, step=1e-6):
     return np.column_stack([function(point + d) - function(point - d) for d in moves]) / (2 * step)
 
 
-def numerical_log_weight(coefficients, impact, zeros):
+def numerical_log_weight(coefficients, impact, zeros, cumulated):
     """|det A0|^-(2n + m + 1) over the volume element of θ -> (B, Σ, w) on the surface of zeros."""
     fixed = np.random.default_rng(0).standard_normal((3, 3))
 
@@ -69,7 +70,9 @@ def numerical_log_weight(coefficients, impact, zeros):
         return np.array([rows[h][i, j] for j, own in enumerate(zeros) for i, h in own])
 
     def rows_of(draw, impact):
-        return dict(enumerate(responses(draw, impact)[0])) | {None: np.linalg.inv(impact).T}
+        paths = responses(draw, impact)[0]
+        paths[:, cumulated] = paths[:, cumulated].cumsum(axis=0)
+        return dict(enumerate(paths)) | {None: np.linalg.inv(impact).T}
 
     def coordinates(theta):
         draw, impact = reduced(theta)
@@ -102,15 +105,16 @@ def numerical_log_weight(coefficients, impact, zeros):
     ],
     ids=str,
 )
-def test_zero_weights_equal_the_numerical_volume_element(zeros):
+@pytest.mark.parametrize("cumulated", [[], [2]])
+def test_zero_weights_equal_the_numerical_volume_element(zeros, cumulated):
     draws = loose_draws(6)
-    restrictions = restricted(with_zeros(zeros), draws)
+    restrictions = restricted(with_zeros(zeros), draws, cumulated=tuple(cumulated))
     source, columns = try_rotations(restrictions, np.arange(6), 1, np.random.default_rng(1))
     ours = log_zero_weights(restrictions, draws, source, columns)
     impacts = restrictions.basis[source] @ columns.swapaxes(1, 2)
     theirs = np.array(
         [
-            numerical_log_weight(b, a, zeros)
+            numerical_log_weight(b, a, zeros, cumulated)
             for b, a in zip(draws.coefficients, impacts, strict=True)
         ]
     )

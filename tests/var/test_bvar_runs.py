@@ -7,7 +7,7 @@ from scipy import stats
 from benchmarks.calibration.economy import STRONG, VARIABLES, Economy, instrument
 from shockline.errors import InputError
 from shockline.methods.var.model import regressors
-from tests.projections.support import CHOLESKY, codes, cube, simulated, spec_of
+from tests.projections.support import CHOLESKY, PROXY, codes, cube, simulated, spec_of
 from tests.support.running import check_acceptance, periodic_table, plan_spec, run_spec
 
 SCALED = {"volatility": {"start": "2020-03"}}
@@ -67,6 +67,27 @@ def test_volatility_recovers_normal_times(prior):
     assert found["decay"] == pytest.approx(0.75, abs=0.1)
     shocks = scaled.tables["shocks"].query("date == '2020-04'").estimate
     assert np.linalg.norm(shocks) > 20
+
+
+@pytest.mark.parametrize(
+    "identification",
+    [
+        PROXY,
+        {
+            "type": "sign",
+            "shocks": {"policy": {"rate": "+"}},
+            "instruments": [{"instrument": "d/z"}],
+            "exogenous_instruments": True,
+        },
+    ],
+)
+def test_instruments_are_weighed_like_the_residuals(identification):
+    """Unweighted, April 2020 alone would set the impact, and its bands would be very wide."""
+    scaled = run(pandemic(), SCALED, identification)
+    calm = run(pandemic(), {}, identification, sample={"end": "2020-02"})
+    for column in ("lower_68", "upper_68"):
+        np.testing.assert_allclose(cube(scaled, column), cube(calm, column), atol=0.05)
+    assert not scaled.warnings
 
 
 def test_volatility_without_an_outburst_changes_little():

@@ -66,6 +66,9 @@ def _expand_restrictions(value: Any) -> Any:
     return [_expand_sign(one) for one in (value if isinstance(value, list) else [value])]
 
 
+OneRestriction = Annotated[
+    Restriction, BeforeValidator(_expand_sign, json_schema_input_type=Sign | Restriction)
+]
 ResponseRestrictions = Annotated[
     list[ResponseRestriction],
     Field(min_length=1, max_length=20),
@@ -100,12 +103,27 @@ class InstrumentRestriction(Model):
     """How a series outside the model is correlated with the shocks."""
 
     instrument: Series
-    shocks: dict[
-        Label,
-        Annotated[
-            Restriction, BeforeValidator(_expand_sign, json_schema_input_type=Sign | Restriction)
-        ],
-    ] = Field({}, max_length=100, description="Restrictions on the correlation, by shock.")
+    shocks: dict[Label, OneRestriction] = Field(
+        {}, max_length=100, description="Restrictions on the correlation, by shock."
+    )
+
+
+class PolicyRule(Model):
+    """A shock's structural equation, solved for the policy variable."""
+
+    shock: Label = Field(description="The shock whose equation this is.")
+    variable: Label = Field(description="The policy variable, on the left-hand side.")
+    coefficients: dict[Label, OneRestriction] = Field(
+        max_length=200,
+        description="Restrictions on the coefficients of other variables' current values.",
+        examples=[{"output": "+", "prices": {"at_least": 0, "at_most": 4}, "reserves": "0"}],
+    )
+
+    @model_validator(mode="after")
+    def _solved_for_the_variable(self) -> Self:
+        if self.variable in self.coefficients:
+            raise ValueError(f"{self.variable} is the rule's left-hand side; it has no coefficient")
+        return self
 
 
 class SignIdentification(Model):
@@ -127,8 +145,15 @@ class SignIdentification(Model):
         description="The variables whose innovations the shocks span; no other shock moves them "
         "on impact. Default: the surprises, or all variables where there are none.",
     )
-    narrative: list[NarrativeRestriction] = Field([], max_length=100)
-    instruments: list[InstrumentRestriction] = Field([], max_length=10)
+    rule: PolicyRule | None = Field(
+        None, description="Signs, zeros and bounds on the coefficients of the policy rule."
+    )
+    narrative: list[NarrativeRestriction] = Field(
+        [], max_length=100, description="Restrictions on dated shocks."
+    )
+    instruments: list[InstrumentRestriction] = Field(
+        [], max_length=10, description="Restrictions on correlations with outside series."
+    )
     exogenous_instruments: bool = Field(
         False, description="The instruments relate to only as many shocks as there are instruments."
     )

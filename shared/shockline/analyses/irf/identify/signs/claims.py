@@ -1,7 +1,7 @@
 """The restrictions of a spec, one by one, with names and dates turned into positions."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
@@ -39,6 +39,8 @@ class Claim:
 
 @dataclass(frozen=True)
 class ContributionClaim:
+    """A `shock` made this `contribution`."""
+
     shock: str
     contribution: Contribution
     origin: Origin
@@ -63,6 +65,7 @@ def read_claims(
 
 def _all_claims(signs: SignIdentification, data: ModelData, surprises: int) -> Iterator[Claim]:
     yield from _on_responses(signs, data, surprises)
+    yield from _on_rule(signs, data)
     yield from _on_instruments(signs)
     for index, story in enumerate(signs.narrative):
         field = f"identification.narrative.{index}"
@@ -98,6 +101,22 @@ def _on_responses(signs: SignIdentification, data: ModelData, surprises: int) ->
         for horizon in range(one.horizons.start, one.horizons.end + 1):
             subject = f"the response of {variable} to {shock} at horizon {horizon}{ratio}"
             yield _claim(shock, Target("response", position, horizon), one, subject, field, base)
+
+
+def _on_rule(signs: SignIdentification, data: ModelData) -> Iterator[Claim]:
+    """In the equation a' u = ε, a_v > 0 and variable j has the coefficient -a_j / a_v."""
+    if not (rule := signs.rule):
+        return
+    _require_shock(rule.shock, signs, "identification.rule.shock")
+    field = "identification.rule.variable"
+    own = Target("rule", data.position(rule.variable, field))
+    subject = f"the weight of {rule.variable} in the equation of {rule.shock}"
+    yield _claim(rule.shock, own, Restriction(sign="+"), subject, field)
+    for name, one in rule.coefficients.items():
+        field = f"identification.rule.coefficients.{name}"
+        target, subject = Target("rule", data.position(name, field)), f"the rule's term in {name}"
+        claim = _claim(rule.shock, target, one, subject, field)
+        yield claim if claim.zero else replace(claim, low=-claim.high, high=-claim.low, base=own)
 
 
 def _on_instruments(signs: SignIdentification) -> Iterator[Claim]:

@@ -1,11 +1,12 @@
 """Identification by sign, size, zero, narrative and instrument restrictions."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from shockline.analyses.irf.bands import Columns, band_names
+from shockline.analyses.irf.bands import Bands, Columns, band_names
 from shockline.analyses.irf.identify.base import Basis, Identification, Identified
 from shockline.analyses.irf.identify.instruments import Instruments, place_instruments
 from shockline.analyses.irf.identify.signs.scheme import named_scheme
@@ -32,9 +33,9 @@ from shockline.methods.identification.signs.sampler import (
 from shockline.methods.identification.signs.scheme import Observations, Scheme
 from shockline.methods.var.model import VarDraws
 from shockline.methods.var.replications import ReducedForms
-from shockline.methods.var.shocks import combined_residuals
+from shockline.methods.var.shocks import steady_instruments, steady_residuals
 from shockline.specs.irf import IrfSpec
-from shockline.specs.signs import SignIdentification
+from shockline.specs.signs import PolicyRule, SignIdentification
 
 # A band's tail of 5% then rests on about ten draws.
 FEW_DRAWS = 200
@@ -53,7 +54,7 @@ class Signs(Identification):
         self.signs, self.shocks = signs, tuple(signs.shocks)
         self.named = named_scheme(spec, signs, data, data.surprises)
         weighted = self.named.scheme.has_zeros or bool(signs.narrative)
-        _check_options(spec, signs, data, self.named.scheme, weighted)
+        _check_options(spec, signs, weighted)
         self.joint = weighted or signs.rotation_prior == "joint"
         self.instruments = _instruments(signs, data, inputs)
         self.cost_per_draw = _cost(spec, signs, data, self.named.scheme)
@@ -92,15 +93,32 @@ class Signs(Identification):
             diagnostics, warnings = diagnostics | found, warnings + caveats
         impact, source = self._impact(restrictions, admissible), admissible.source
         covariance = draws.covariance[source]
+        if signs.rule:
+            diagnostics["rule"] = self._rule(signs.rule, impact, covariance)
         return Identified(source, impact, covariance, diagnostics, tuple(warnings), columns)
+
+    def _rule(self, rule: PolicyRule, impact: Floats, covariance: Floats) -> dict[str, Any]:
+        """The median and bands of each coefficient that is not zero by assumption."""
+        names = self.data.names
+        equation = np.linalg.solve(covariance, impact)[:, :, self.shocks.index(rule.shock)]
+        columns = Bands.of(self.spec).of_draws(
+            -equation / equation[:, [names.index(rule.variable)]]
+        )
+        absent = {rule.variable, *(n for n, one in rule.coefficients.items() if one.sign == "0")}
+        return {
+            names[at]: {name: column[at] for name, column in columns.items()}
+            for at in self.named.scheme.block
+            if names[at] not in absent
+        }
 
     def _weak(self, instruments: Instruments, draws: VarDraws) -> Iterator[Notice]:
         """Exogenous instruments set the span of the shocks, so a weak one leaves it uncertain."""
         data, indicator = self.data, self.default_indicator()
         imputed = None if draws.imputed is None else draws.imputed.mean(axis=0)[None]
-        mean = VarDraws(draws.coefficients.mean(axis=0)[None], draws.covariance, data.lags, imputed)
-        every = combined_residuals(mean, data.values, data.exogenous, np.eye(len(data.names))[None])
-        stages = first_stages(every[0][:, instruments.rows].T, instruments.values, indicator)
+        mean = replace(draws, coefficients=draws.coefficients.mean(axis=0)[None], imputed=imputed)
+        every = steady_residuals(mean, data.values, data.exogenous, np.eye(len(data.names))[None])
+        steady = steady_instruments(draws, instruments.values, instruments.rows)
+        stages = first_stages(every[0][:, instruments.rows].T, steady, indicator)
         for name, first in zip(instruments.names, stages, strict=True):
             yield from weak_instrument_warning(
                 f"{name}, given those before it,",
@@ -225,9 +243,7 @@ class Signs(Identification):
         )
 
 
-def _check_options(
-    spec: IrfSpec, signs: SignIdentification, data: ModelData, scheme: Scheme, weighted: bool
-) -> None:
+def _check_options(spec: IrfSpec, signs: SignIdentification, weighted: bool) -> None:
     if weighted and signs.rotation_prior == "conditional":
         raise InputError(
             "The weights of zero and narrative restrictions are defined for the joint prior. "
@@ -241,13 +257,6 @@ def _check_options(
             "bounds infinite. Leave out `normalize` or `robust`.",
             code="robust_with_normalize",
             field="identification.robust",
-        )
-    later = [one.index for one in scheme.targets if one.kind == "response" and one.horizon]
-    if data.cumulated[later].any() or (signs.robust and data.cumulated.any()):
-        raise InputError(
-            "A cumulated response can be restricted on impact only, and has no robust bounds. "
-            "Enter the variable's level instead.",
-            field="identification",
         )
 
 

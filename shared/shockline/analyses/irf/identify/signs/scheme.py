@@ -46,6 +46,7 @@ def named_scheme(
     if block[-1] < surprises:
         _check_announcements(claims, data, block)
     ranges = {name: _ranges([c for c in claims if c.shock == name]) for name in signs.shocks}
+    _check_rule(claims, block)
     built = {
         name: _shock(name, own, [story for story in stories if story.shock == name])
         for name, own in ranges.items()
@@ -66,7 +67,8 @@ def named_scheme(
                 code="too_many_zeros",
                 field=f"identification.shocks.{name}",
             )
-    scheme = Scheme(shocks, block, dimension, signs.exogenous_instruments)
+    cumulated = tuple(at for at, summed in enumerate(data.cumulated) if summed)
+    scheme = Scheme(shocks, block, dimension, signs.exogenous_instruments, cumulated)
     told = {story.shock for story in stories}
     alike = _alike({name: own for name, own in ranges.items() if name not in told})
     return NamedScheme(scheme, names, origins, (*_normalizing(spec, data, ranges), *alike))
@@ -190,6 +192,31 @@ def _check_announcements(claims: list[Claim], data: ModelData, block: tuple[int,
                     code="contradictory_restrictions",
                     field=claim.origin.field,
                 )
+
+
+def _check_rule(claims: list[Claim], block: tuple[int, ...]) -> None:
+    """The rule's equation times a shock's impact is 1 for its own shock, and 0 for any other."""
+    rule = [claim for claim in claims if claim.target.kind == "rule"]
+    if outside := [claim for claim in rule if claim.target.index not in block]:
+        raise InputError(
+            "A shock's equation holds only the variables of the block, which are by default the "
+            "surprises if there are any. Add this variable to `block`.",
+            code="invalid_restriction",
+            field=outside[0].origin.field,
+        )
+    terms = set(block) - {claim.target.index for claim in rule if claim.zero}
+    impacts = [c for c in claims if rule and c.target in {Target("response", at) for at in terms}]
+    for claim in impacts:
+        still = {one.target.index for one in impacts if one.shock == claim.shock and one.zero}
+        if claim.shock == rule[0].shock and terms == still:
+            raise _contradiction(rule[0].origin, claim.origin)
+        if claim.shock != rule[0].shock and terms <= still | {claim.target.index}:
+            raise InputError(
+                f"The rule and the other zeros leave no choice whether {claim.origin.words}: they "
+                "make it zero. Drop that restriction.",
+                code="invalid_restriction",
+                field=claim.origin.field,
+            )
 
 
 def _check_contributions(stories: list[ContributionClaim]) -> None:
