@@ -96,6 +96,22 @@ def test_cumulated_responses_are_those_of_the_sum_when_all_horizons_share_their_
     pd.testing.assert_frame_equal(summed.tables["irf"], of_sums.tables["irf"], rtol=1e-9)
 
 
+def test_trends_and_seasons_match_linearmodels():
+    irf = run(FIRMS, MACRO, trend="linear", seasonal=True).tables["irf"]
+    terms = {f"q{quarter}": 1.0 * (GRID.dates.quarter == quarter) for quarter in (1, 2, 3)}
+    columns = {"lead": GRID("y", -2), "z": GRID("z"), "time": GRID.dates.asi8}
+    check(irf, 2, columns | terms | GRID.lags("y", "z"), ["z"], 10)
+
+
+def test_the_default_shock_is_one_deviation_of_what_its_lags_leave():
+    size = run(FIRMS, MACRO, normalize=None).diagnostics["scale"]["size"]
+    rows = GRID.frame({"lead": GRID("y"), "z": GRID("z")} | GRID.lags("y", "z"))
+    by_date = rows.groupby("date").first()
+    assert_allclose(
+        size**2, sm.OLS(by_date["z"], sm.add_constant(by_date[["z1", "z2"]])).fit().scale
+    )
+
+
 def test_without_lags_a_unit_starts_with_its_first_outcome():
     irf = run(FIRMS, MACRO, lags=0).tables["irf"]
     check(irf, 5, {"lead": GRID("y", -5), "z": GRID("z")}, ["z"], 2)
@@ -149,10 +165,11 @@ def test_an_instrumented_policy_variable_matches_two_stage_least_squares():
 def test_copies_of_one_unit_know_no_more_than_its_own_projection():
     one = FIRMS.loc["u00", ["y"]].reindex(MACRO.index).interpolate()
     copies = pd.concat({name: one + 10 * at for at, name in enumerate("abcde")}, names=["unit"])
-    fields = {"sample": {"start": "1995", "end": "2002"}, "normalize": None}
+    fields = {"sample": {"start": "1995", "end": "2002"}}
     panel = run(copies.rename_axis(["unit", "date"]), MACRO, **fields).tables["irf"]
     spec = {"kind": "irf", "variables": ["macro/y"], "lags": 2, "horizon": 5}
     spec |= {"estimator": {"type": "lp", "bandwidth": 0}, "sample": fields["sample"]}
+    spec["normalize"] = BASE["normalize"]
     spec["identification"] = {"type": "observed", "shock": "macro/z"}
     single = run_spec(spec, macro=tables(FIRMS, MACRO.join(one))["macro"]).tables["irf"]
     assert_allclose(panel["estimate"], single["estimate"])

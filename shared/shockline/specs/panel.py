@@ -55,6 +55,10 @@ class PanelSpec(RunSpec):
     exogenous: list[Series] = Field(
         [], max_length=100, description="Regressors that enter at their current value."
     )
+    trend: Literal["linear", "quadratic"] | None = Field(
+        None, description="Adds t, or t and t², with the same slopes for all units."
+    )
+    seasonal: bool = Field(False, description="Adds dummies for the months or the quarters.")
     lagged: list[Literal["outcome", "shock", "policy"]] = Field(
         ["outcome", "shock", "policy"], max_length=3, description="Whose lags enter besides."
     )

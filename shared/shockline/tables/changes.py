@@ -14,13 +14,17 @@ MergeMode = Literal["correct", "replace", "append"]
 
 
 def changed_rows(old: Table | None, new: Table) -> Table:
-    """The rows that turn `old` into `new`, with a `change` column. Deleted rows are empty."""
+    """The rows that turn `old` into `new`, with a `change` column. Deleted rows are empty,
+    but for a panel's unit.
+    """
     if "change" in new.frame.columns:
         raise InputError(
             "This table has a column called change, which updated_after needs. Use /diff.",
             field="updated_after",
         )
-    _, after, change, _ = _compare(old or replace(new, frame=new.frame.iloc[:0]), new)
+    before, after, change, _ = _compare(old or replace(new, frame=new.frame.iloc[:0]), new)
+    if unit := new.metadata.get("unit_column"):
+        after[unit] = after[unit].where(change != "deleted", before[unit].to_numpy())
     rows = after[list(new.frame.columns)].astype(new.frame.dtypes.to_dict())
     marks = pd.DataFrame({"change": pd.array(change, dtype="str")}, index=rows.index)
     return replace(new, frame=pd.concat([rows, marks], axis=1)[change != ""])
@@ -43,7 +47,11 @@ def changed_cells(old: Table, new: Table, wanted: slice = slice(None)) -> pd.Dat
         text = frame.select_dtypes(exclude="number").reindex(columns=frame.columns)
         cells[name] = numbers.to_numpy(dtype=float)[within, columns]
         cells[f"{name}_text"] = pd.Series(text.to_numpy(dtype=object)[within, columns], dtype="str")
-    return cells[["date", "change", "column", "old", "new", "old_text", "new_text"]]
+    if unit := new.metadata.get("unit_column"):
+        units = after[unit].where(after[unit].notna(), before[unit].to_numpy()).iloc[rows]
+        cells["unit"] = pd.array(units.to_numpy(object), dtype="str")
+    keys = ["date", "unit"] if unit else ["date"]
+    return cells[[*keys, "change", "column", "old", "new", "old_text", "new_text"]]
 
 
 def count_changes(old: Table, new: Table) -> int:
@@ -53,7 +61,14 @@ def count_changes(old: Table, new: Table) -> int:
 
 def _compare(old: Table, new: Table) -> tuple[pd.DataFrame, pd.DataFrame, np.ndarray, np.ndarray]:
     """Both on the union of rows and columns, each row's change, and the cells that differ."""
-    dates, in_old, in_new = _paired(old.dates, new.dates)
+    unit = new.metadata.get("unit_column")
+    if unit and unit == old.metadata.get("unit_column"):
+        keys = [_by_unit(table.frame, unit).index for table in (old, new)]
+        every = keys[0].union(keys[1]).sort_values()
+        dates = pd.DatetimeIndex(every.get_level_values(0))
+        in_old, in_new = (side.get_indexer(every) for side in keys)
+    else:
+        dates, in_old, in_new = _paired(old.dates, new.dates)
     columns = new.frame.columns.union(old.frame.columns, sort=False)
     before, after = (
         table.frame.reset_index(drop=True).reindex(index=rows, columns=columns).set_axis(dates)
@@ -68,6 +83,10 @@ def _compare(old: Table, new: Table) -> tuple[pd.DataFrame, pd.DataFrame, np.nda
         np.array(["", "added", "deleted", "revised"], dtype=object)[kinds],
         differs,
     )
+
+
+def _by_unit(frame: pd.DataFrame, unit: str) -> pd.DataFrame:
+    return frame.set_index(unit, append=True, drop=False)
 
 
 def _paired(
@@ -95,6 +114,9 @@ def merge_rows(table: Table, rows: Table, mode: MergeMode, dataset: str) -> Tabl
     """Add `rows`. On a date that exists, `correct` sets the cells that are given, `replace` sets
     the whole row, and `append` adds another event."""
     given = _conformed(table, rows, dataset)
+    if unit := table.metadata.get("unit_column"):
+        merged = _merged_panel(_by_unit(table.frame, unit), _by_unit(given, unit), mode, dataset)
+        return replace(table, frame=merged.droplevel(1), warnings=rows.warnings)
     kept = table.frame
     if mode == "append":
         if table.frequency != "event" and (taken := rows.dates.isin(table.dates)).any():
@@ -108,6 +130,23 @@ def merge_rows(table: Table, rows: Table, mode: MergeMode, dataset: str) -> Tabl
         kept = kept[~matched]
     merged = pd.concat([kept, given]).sort_index(kind="stable")
     return replace(table, frame=merged, warnings=rows.warnings)
+
+
+def _merged_panel(
+    kept: pd.DataFrame, given: pd.DataFrame, mode: MergeMode, dataset: str
+) -> pd.DataFrame:
+    """Both are indexed by date and unit."""
+    if given.index.has_duplicates or given.index.get_level_values(1).hasnans:
+        unit = given.index.names[1]
+        raise InputError(f"{dataset} is a panel: give one row for each {unit} and date.")
+    matched = kept.index.isin(given.index)
+    if mode == "append" and matched.any():
+        date, unit = kept.index[matched][0]
+        message = f"{dataset} already has {unit} from {date:%Y-%m-%d}. Use mode=correct."
+        raise InputError(message, field="mode")
+    if mode == "correct":
+        given = given.fillna(kept[matched].reindex(given.index))
+    return pd.concat([kept[~matched], given]).sort_index()
 
 
 def without_rows(table: Table, rows: np.ndarray) -> Table:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from shockline.analyses.irf.model.checks import check_independent, check_varies
+from shockline.analyses.irf.model.deterministic import deterministic_terms
 from shockline.analyses.panel.data import PanelData, Variable
 from shockline.errors import InputError
 from shockline.methods.common import Floats, Ints, Mask
@@ -14,6 +15,7 @@ from shockline.methods.panel.projections import unit_leads
 from shockline.methods.projections.design import Controls, Outcomes, complete, shifted
 from shockline.specs.common import SeriesOptions
 from shockline.specs.panel import CharacteristicOptions, PanelSpec
+from shockline.specs.regressors import RegressorOptions
 
 # Periods that a regression must have beyond the regressors that are common to all units.
 _SPARE = 5
@@ -187,6 +189,9 @@ class Equations:
         self._policies = [Regressor(self.policy, 0, one) for one in factors if self.policy]
 
         current = [self._load(one, f"exogenous.{at}") for at, one in enumerate(spec.exogenous)]
+        fixed = RegressorOptions(trend=spec.trend, seasonal=spec.seasonal)
+        for name, (field, values) in deterministic_terms(fixed, data.dates, data.frequency).items():
+            current.append(Variable(name, field, values, common=True))
         impulses = [self.shock] if "shock" in spec.lagged else []
         impulses += [self.policy] if self.policy and "policy" in spec.lagged else []
         listed = [self._load(one, f"controls.{at}") for at, one in enumerate(spec.controls)]

@@ -11,6 +11,7 @@ import numpy as np
 
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.methods.linear.hac import bartlett_factor, long_run_variance
+from shockline.methods.linear.least_squares import independent_columns
 from shockline.methods.projections.design import Controls, Outcomes, complete
 from shockline.methods.projections.priors import HorizonPrior, horizon_hyperprior
 from shockline.methods.projections.system import FirstBlock
@@ -91,7 +92,7 @@ def bayesian_projections(
         prior = next(priors)(long_run_variance(alone, rows, horizon + 1))
         # A dummy for a late period is constant at a long horizon, however it is coded.
         present = np.ones(design.shape[1], bool)
-        present[size * lags + 1 :] = np.ptp(shared[rows, 1:], axis=0) > 0
+        present[size * lags :] = independent_columns(shared[rows], intercept=False)
         used = design[rows][:, present]
         regression = ConjugateRegression(lead[rows], used, prior)
         chosen = tightness or best_tightness(regression, horizon_hyperprior(horizon))

@@ -3,7 +3,7 @@
 | symbol | meaning |
 | --- | --- |
 | T | rows, one for each period in which a projection may start |
-| C | controls, the intercept included |
+| C | controls, any intercept included |
 | N, S, H | outcomes, shocks, last horizon |
 """
 
@@ -78,12 +78,14 @@ class Controls:
 
     def residuals(self, series: Floats, rows: Mask) -> Floats:
         """What the controls leave of `series` (T, M) on `rows`, with 0 on the other rows."""
+        inside = rows[:, None]
+        left = np.where(inside, series, 0.0)
+        if not self.count:
+            return left
         dropped = self._basis[self.rows & ~rows]
         factor, failed = lapack.dpotrf(self._identity - dropped.T @ dropped)
         if failed:
             raise np.linalg.LinAlgError("the controls are collinear at a long horizon")
-        inside = rows[:, None]
-        left = np.where(inside, series, 0.0)
         # The second pass removes what the ridge and rounding left of a large mean.
         for _ in range(2):
             left -= inside * (self._basis @ lapack.dpotrs(factor, self._basis.T @ left)[0])

@@ -44,12 +44,13 @@ def horizon_hyperprior(horizon: int) -> Hyperprior:
 def no_shock_path(coefficients: Floats, initial: Floats, exogenous: Floats) -> Floats:
     """The path (T, N) of a VAR with `coefficients` (K, N) from its `initial` values (P, N).
 
-    `exogenous` is (T, E). Its missing values are interpolated, which is exact for a trend.
+    Its intercept is optional. `exogenous` is (T, E), and its missing values are interpolated.
     """
     lags, size = initial.shape
     periods = np.arange(len(exogenous))
-    drift = np.tile(coefficients[size * lags], (len(periods), 1))
-    for column, effect in zip(exogenous.T, coefficients[size * lags + 1 :], strict=True):
+    first = len(coefficients) - exogenous.shape[1]
+    drift = np.tile(coefficients[size * lags : first].sum(axis=0), (len(periods), 1))
+    for column, effect in zip(exogenous.T, coefficients[first:], strict=True):
         known = ~np.isnan(column)
         drift += np.outer(np.interp(periods, periods[known], column[known]), effect)
     path = np.vstack([initial, drift[lags:]])

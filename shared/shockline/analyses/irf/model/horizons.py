@@ -56,7 +56,8 @@ def system_sides(
     """The outcomes and the design (T - P, K) of projections of `values` (T, N)."""
     lags = spec.lags
     barriers = ~data.included[lags:] if estimator.exclude_spanning else None
-    design = regressors(as_lags(values, spec, data), lags, blanked(data.exogenous, data))
+    exogenous = blanked(data.exogenous, data)
+    design = regressors(as_lags(values, spec, data), lags, exogenous, data.intercept)
     return Outcomes(blanked(values, data)[lags:], barriers=barriers), design
 
 

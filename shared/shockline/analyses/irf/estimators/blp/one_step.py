@@ -14,20 +14,27 @@ from shockline.methods.var.least_squares import LeastSquares
 
 @dataclass(frozen=True)
 class ShrunkFit(LeastSquares):
-    """A posterior mean in the place of least squares, with its covariance V for (X'X)⁻¹."""
+    """A posterior mean in the place of least squares, with its covariance V for (X'X)⁻¹.
+
+    Dummies force so many residuals, the `dummied`, to zero.
+    """
+
+    dummied: int
 
     @classmethod
     def of(cls, data: ModelData, posterior: NormalInverseWishart) -> "ShrunkFit":
-        """With centred residuals."""
+        """The residuals are centred if there is an intercept."""
         outcomes, design = data.regression()
         residuals = outcomes - design @ posterior.mean
         projector = design @ posterior.root @ posterior.root.T
-        return cls(posterior.mean, residuals - residuals.mean(axis=0), design, projector, data.lags)
+        residuals -= data.intercept * residuals.mean(axis=0)
+        dummied = int(data.fitted_exactly.sum())
+        return cls(posterior.mean, residuals, design, projector, data.lags, dummied)
 
     @property
     def degrees(self) -> int:
         """As in the paper, the shocks come from the residuals' own sample covariance."""
-        return len(self.design) - 1
+        return len(self.design) - self.dummied - 1
 
 
 def impact_scores(identification: PointIdentification, fit: ShrunkFit) -> Floats:

@@ -119,5 +119,8 @@ def detrended(spec: IrfSpec, data: ModelData, coefficients: Floats) -> Floats:
     """The values (T, N) less the no-shock path that starts from the first usable lags."""
     first = int(data.usable.argmax())
     values = as_lags(data.values, spec, data)[first:]
-    path = no_shock_path(coefficients, values[: data.lags], blanked(data.exogenous, data)[first:])
+    # Trends and seasons, which come last, are known in excluded periods too.
+    series, deterministic = np.hsplit(data.exogenous, [len(spec.exogenous)])
+    exogenous = np.hstack([blanked(series, data), deterministic])
+    path = no_shock_path(coefficients, values[: data.lags], exogenous[first:])
     return np.pad(values - path, ((first, 0), (0, 0)), constant_values=np.nan)

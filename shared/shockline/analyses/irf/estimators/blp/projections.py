@@ -21,6 +21,7 @@ from shockline.analyses.irf.identify.registry import (
     point_identification_of,
 )
 from shockline.analyses.irf.model import horizons
+from shockline.analyses.irf.model.lags import residual_findings
 from shockline.analyses.irf.results.report import (
     Findings,
     projection_result,
@@ -33,7 +34,7 @@ from shockline.methods.common import Floats, Ints, Progress, stage
 from shockline.methods.projections.bayesian import BayesianProjection, bayesian_projections
 from shockline.methods.projections.priors import HorizonPrior, random_walk_priors, var_priors
 from shockline.methods.var.least_squares import largest_root
-from shockline.methods.var.minnesota import BayesianFit, autoregression_variances
+from shockline.methods.var.minnesota import BayesianFit, prior_scale
 from shockline.methods.var.model import VarDraws, triangular_factor
 from shockline.methods.var.replications import ReducedForms, point_estimate
 from shockline.specs.irf import IrfSpec
@@ -50,7 +51,7 @@ def plan(spec: IrfSpec, estimator: BlpEstimator, inputs: Inputs) -> Plan:
     identification = point_identification_of(spec, data, inputs)
     observations = horizons.system_observations(spec, estimator, data, estimator.detrend)
     # The prior makes up for rows, except in the sandwich and in each variable's own projection.
-    size, others = len(data.names), 1 + len(data.exogenous_names)
+    size, others = len(data.names), data.intercept + len(data.exogenous_names)
     needed = np.full(len(observations), others + spec.lags)
     cure = ""
     if estimator.bands == "sandwich":
@@ -98,7 +99,7 @@ class _Run:
     def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
         spec, estimator, data = self.spec, self.estimator, self.samples.main
         outcomes, design = data.regression()
-        scale = autoregression_variances(outcomes, design, len(data.exogenous_names))
+        scale = prior_scale(outcomes, design, data.lags)
         size = len(data.names)
         var = fit_var(data, scale, estimator.var_tightness)
         mean, fit = var.posterior.mean, ShrunkFit.of(data, var.posterior)
@@ -134,7 +135,8 @@ class _Run:
         if bands and estimator.bands == "posterior":
             draws = Draws(bands.draws, self.identification.shocks, data.names, bands.sizes)
             warnings += bands.warnings
-        findings = Findings(diagnostics, self.samples.warnings + warnings)
+        of_residuals, notices = residual_findings(data, mean)
+        findings = Findings(diagnostics | of_residuals, self.samples.warnings + warnings + notices)
         return projection_result(one_step, blocks, columns, findings, draws)
 
     def _priors(

@@ -37,7 +37,7 @@ def first_stages(
                     "f": degrees * share / (1 - share) if share < 1 else np.inf,
                     "robust_f": robust_f[order, 0],
                     "r_squared": share,
-                    "observations": fit.observations[0],
+                    "observations": np.count_nonzero(equation.rows[0] & ~regressors.dummied),
                 }
     key = min(sorted(stages), key=lambda key: min(stages[key]["f"], paths[key].min()))
     weakest, path = stages[key], paths[key]

@@ -1,6 +1,6 @@
 """Single-equation projections on an observed shock, or on a policy variable it instruments."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -68,7 +68,7 @@ class _Run:
     @property
     def observations(self) -> Ints:
         """The fewest (H + 1,) of any outcome."""
-        return np.min([equation.rows.sum(axis=1) for equation in self.equations], axis=0)
+        return np.asarray(np.min([one.rows.sum(axis=1) for one in self.equations], axis=0))
 
     @cached_property
     def estimator(self) -> LpEstimator:
@@ -122,7 +122,7 @@ class _Run:
                 bandwidths = np.arange(1, len(bandwidths) + 1)
             regressors = equation.regressors
             shocks = np.column_stack([shock.values for shock in regressors.shocks])
-            policy = equation.summed_policy or (regressors.policy and regressors.policy.values)
+            policy = equation.summed_policy or getattr(regressors.policy, "values", None)
             share, controls = stage(progress, at / count, (at + 1) / count), regressors.controls()
             fits.append(
                 single_equation(equation.outcomes, shocks, policy, controls, bandwidths, share)
@@ -154,9 +154,9 @@ class _Run:
         if self.observed.policy:
             stages, warnings = first_stages(self.equations, fitted.fits)
             return Findings({"first_stage": stages}, warnings)
-        tables = {"shocks": fitted.shocks}
+        tables: dict[str, Callable[[Progress], pd.DataFrame]] = {"shocks": fitted.shocks}
         if not self.observed.state:
-            tables = {"fevd": fitted.shares} | tables
+            tables = {"fevd": fitted.shares, **tables}
             if self.observed.response != "cumulative" and self.spec.history_draws != 0:
                 tables["history"] = fitted.history
         sizes = dict.fromkeys(shocks, fitted.sizes[0] / self.equations[0].deviation)

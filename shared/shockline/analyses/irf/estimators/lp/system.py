@@ -22,6 +22,7 @@ from shockline.analyses.irf.identify.registry import (
 )
 from shockline.analyses.irf.model import horizons
 from shockline.analyses.irf.model.joining import model_data
+from shockline.analyses.irf.model.lags import residual_findings
 from shockline.analyses.irf.results.report import (
     Findings,
     projection_result,
@@ -142,7 +143,8 @@ class _Run:
             warnings = self.identification.known_impact_warning() + warnings
         diagnostics = {"observations": self.observations, "bandwidth": self.bandwidths}
         chosen = {"bands": self.estimator.bands, "impact_uncertainty": counted}
-        return Findings(diagnostics | chosen, warnings)
+        of_residuals, notices = residual_findings(self.identification.data, self.fit.coefficients)
+        return Findings(diagnostics | chosen | of_residuals, warnings + notices)
 
     def cost(self) -> Cost:
         data, horizon = self.identification.data, self.identification.spec.horizon

@@ -60,7 +60,8 @@ class Fitted:
     def shocks(self, progress: Progress) -> pd.DataFrame:
         """The same as a tidy table."""
         dated = self.dated(progress)
-        axes = {"date": format_dates(dated.dates, dated.frequency), "shock": list(dated.frame)}
+        shock = self.equations[0].regressors.shock.name
+        axes = {"date": format_dates(dated.dates, dated.frequency), "shock": [shock]}
         return tidy(axes, {"estimate": dated.frame.to_numpy()})
 
     def shares(self, progress: Progress) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from shockline.analyses.irf.identify.observed.calendars import outcome_calendars
 from shockline.analyses.irf.identify.observed.regressors import Regressors, Term
 from shockline.analyses.irf.identify.observed.series import CommonSeries
 from shockline.analyses.irf.model.data import ModelData
+from shockline.analyses.irf.model.deterministic import deterministic_terms
 from shockline.analyses.irf.model.horizons import as_lags, blanked, check_horizons, rows_by_lead
 from shockline.analyses.series import Inputs
 from shockline.errors import InputError, Notice
@@ -41,7 +42,7 @@ class Equation:
         starts = self.regressors.starts
         partial = Controls(self.regressors.controls(), starts)
         left = partial.residuals(self.regressors.shock.values[:, None], starts)[:, 0]
-        return np.where(starts, left, np.nan)
+        return np.where(starts & ~self.regressors.dummied, left, np.nan)
 
     @property
     def deviation(self) -> float:
@@ -103,7 +104,15 @@ def _equations(
         outcomes = Outcomes(values[:, members], baseline, cumulative, barriers)
         known = ~np.isnan(values[:, members[0]])
         lives = np.maximum.accumulate(known) & np.maximum.accumulate(known[::-1])[::-1]
-        regressors = replace(regressors, shock=regressors.shock.only(lives))
+        first = 0 if spec.sample.start else int(lives.argmax())
+        fixed = [
+            Term(name, field, np.pad(column, (first, 0), constant_values=np.nan))
+            for name, (field, column) in deterministic_terms(
+                spec, data.dates[first:], data.frequency
+            ).items()
+        ]
+        shock, current = regressors.shock.only(lives), (*regressors.current, *fixed)
+        regressors = replace(regressors, shock=shock, current=current)
         rows = rows_by_lead(outcomes, regressors.starts, spec.horizon + 1)
         if summed:
             rows &= rows_by_lead(summed, regressors.starts, spec.horizon + 1)

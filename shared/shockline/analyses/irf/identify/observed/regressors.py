@@ -9,6 +9,7 @@ import numpy as np
 from shockline.analyses.irf.model.checks import check_independent
 from shockline.analyses.irf.model.horizons import all_lags
 from shockline.methods.common import Floats, Mask
+from shockline.methods.linear.leverage import exactly_fitted
 from shockline.methods.projections.design import shifted
 
 
@@ -77,6 +78,15 @@ class Regressors:
         starts: Mask = np.all(known, axis=0)
         return starts
 
+    @cached_property
+    def dummied(self) -> Mask:
+        """The periods (T,) that dummies fit exactly, whose shocks stay unknown."""
+        dummied = np.zeros_like(self.starts)
+        if self.current:
+            columns = np.column_stack([term.values[self.starts] for term in self._current])
+            dummied[self.starts] = exactly_fitted(columns, self.intercept)
+        return dummied
+
     def controls(self) -> Floats:
         """Any intercept, and then the other controls (T, C), NaN where no projection starts."""
         ones = np.ones((len(self.starts), int(self.intercept)))
@@ -90,7 +100,8 @@ class Regressors:
         for impulses in (self.shocks, *([[self.policy]] if self.policy else [])):
             terms = [*controls, *impulses]
             columns = np.column_stack([term.values[rows] for term in terms])
-            check_independent(columns, [t.name for t in terms], [t.field for t in terms])
+            names, fields = [term.name for term in terms], [term.field for term in terms]
+            check_independent(columns, names, fields, self.intercept)
 
     @cached_property
     def _current(self) -> list[Term]:

@@ -58,6 +58,7 @@ class CommonSeries:
             spec.lags,
             states,
             interacted=isinstance(observed.state, StateOptions),
+            intercept=spec.intercept,
         )
 
     def _load(self, series: SeriesOptions, field: str) -> Term:
