@@ -77,7 +77,7 @@ def test_spellings(cells, expected):
         ("2024-01-31 14:00|2024-03-20 25:00", "invalid_date", None, 3),
         ("2024-01-31 14:00 EST", "invalid_date", None, 2),
         ("2024-01|2024-02|2024Q2", "mixed_dates", None, 4),
-        ("12/31/39|1/31/40", "ambiguous_date", None, 3),
+        ("12/31/39|1/31/40", "ambiguous_date", "first_year", 3),
         ("24/01/29|24/01/30|24/02/01", "ambiguous_date", None, 2),
         ("2024-01-31T14:00Z|2024-03-20T14:00", "invalid_date", "timezone", 3),
     ],

@@ -105,14 +105,13 @@ def test_short_rows_are_padded_with_a_warning():
         (CLEAN.replace(",,2", ',"1,2'), "unreadable_file", "Row 3 opens a quotation"),
         (CLEAN.replace("stock", "rate"), "repeated_column", "Columns 2 and 3"),
         (CLEAN.replace("2024-01-31", "Janvier"), "invalid_date", "Row 2"),
-        (CLEAN + "\nmonth,a,b\n2024-06-12,1,2\n", "invalid_date", "Row 6"),
         ("Date,x,Date.1,y\n2024-01,1,2024-02,2\n", "invalid_date", "differs from 'Date'"),
         ("date,bid,ask\n2024-01-31,14:00,1,\n", "uneven_rows", "Row 2 has 4 cells"),
         ("date,time,x\n2024-01-31,14:00,1,5\n", "uneven_rows", "Row 2 has 4 cells"),
         (ROWS, "no_header", "Row 1"),
         (HEADER, "no_rows", "one row"),
         ("date\n2024-01\n2024-02\n", "no_columns", "no column of data"),
-        ("series,2020,2021,2022,2023\ngdp,1,2,3,4\ncpi,1,2,3,4\n", "no_dates", "transpose"),
+        ("2020,2021,2022,2023\n1,2,3,4\n5,6,7,8\n", "no_dates", "names to their left"),
     ],
 )
 def test_refusals(content, code, words):

@@ -21,6 +21,7 @@ from shockline.tables.reading.assemble import assemble
 from shockline.tables.reading.cells import Sheet, as_text
 from shockline.tables.reading.files.frames import frame_sheet
 from shockline.tables.reading.regular_frame import regular_table
+from shockline.tables.reading.sheets import upright
 from shockline.tables.table import Table
 
 Data: TypeAlias = "pd.DataFrame | pd.Series[Any] | FilePath | bytes"
@@ -40,6 +41,8 @@ class Options(TypedDict, total=False):
 
     sheet: str
     date_column: str
+    unit_column: str
+    first_year: int
     day_first: bool
     missing: Sequence[str | float]
     timezone: str
@@ -77,7 +80,8 @@ class File:
         if not self.options.model_fields_set and (table := regular_table(self.data)):
             limits.check_shape(*self.data.shape)
             return table
-        return assemble(Sheet(_plain_cells(self.data)), self.options, limits)
+        sheet = upright(Sheet(_plain_cells(self.data)), self.options, limits)
+        return assemble(sheet, self.options, limits)
 
 
 def _plain_cells(frame: pd.DataFrame) -> pd.DataFrame:
@@ -99,6 +103,9 @@ def as_file(data: Data, options: Mapping[str, Any]) -> File:
         raise InputError("The DataFrame is empty.", code="no_rows")
     if data.attrs.get("timezone") and getattr(frame.index, "tz", None) is None:
         options = {"timezone": data.attrs["timezone"], **options}
+    if unit := data.attrs.get("unit_column"):
+        is_there = unit in frame.columns or unit in frame.index.names
+        options = {"unit_column": unit, **options} if is_there else options
     return File(
         frame,
         _checked(options),

@@ -23,9 +23,18 @@ class ReadOptions(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    sheet: _Text | None = Field(None, description="The sheet of a workbook, or the file in a ZIP.")
+    sheet: _Text | None = Field(
+        None,
+        description="The sheet of a workbook, the table of MATLAB or R data, or the file in a ZIP.",
+    )
     date_column: _Text | None = Field(
         None, description="The column of dates, or its parts in order, as in `yr,mo` or `day,at`."
+    )
+    unit_column: _Text | None = Field(
+        None, description="The column that names each row's country or firm, in a panel."
+    )
+    first_year: int | None = Field(
+        None, ge=1000, le=2900, description="The earliest year that two digits can mean."
     )
     day_first: bool | None = Field(
         None, description="True if 01/02/2024 is 1 February, false if it is 2 January."
@@ -39,7 +48,8 @@ class ReadOptions(BaseModel):
         "offset are converted to it.",
     )
     frequency: Frequency | None = Field(
-        None, description="Overrides the frequency that the dates suggest."
+        None,
+        description="Overrides the frequency that the dates suggest, or chooses among several.",
     )
     decimal: DecimalMark | None = Field(
         None, description="The decimal mark. The other of the two then separates thousands."
@@ -49,7 +59,7 @@ class ReadOptions(BaseModel):
         None, description="The encoding of a text file that is not Unicode, such as cp1251."
     )
     header_row: int | None = Field(
-        None, ge=1, le=_SPARE_ROWS, description="The row of column names, counted from 1."
+        None, ge=1, le=10**9, description="The row of column names, counted from 1."
     )
     text_columns: list[_Text] = Field(
         [], max_length=2000, description="Columns to keep as text even if they hold numbers."
@@ -98,16 +108,21 @@ class ReadLimits:
                 "Upload only the rows and columns that you need."
             )
 
+    def check_cells(self, cells: int) -> None:
+        """Raise TooLargeError for too many cells, whatever their shape."""
+        self._check("cells", cells, self.cells)
+
     def check_shape(self, rows: int, columns: int, *, with_titles: bool = False) -> None:
         """Raise TooLargeError for too many rows, columns or cells."""
         rows -= _SPARE_ROWS if with_titles else 0
-        for name, count, limit in (
-            ("rows", rows, self.rows),
-            ("columns", columns, self.columns),
-            ("cells", rows * columns, self.cells),
-        ):
-            if count > limit:
-                raise TooLargeError(
-                    f"The table has more than the limit of {limit:,} {name}. Split it, or leave "
-                    "out what you do not need."
-                )
+        self._check("rows", rows, self.rows)
+        self._check("columns", columns, self.columns)
+        self.check_cells(rows * columns)
+
+    @staticmethod
+    def _check(name: str, count: int, limit: int) -> None:
+        if count > limit:
+            raise TooLargeError(
+                f"The table has more than the limit of {limit:,} {name}. Split it, or leave out "
+                "what you do not need."
+            )

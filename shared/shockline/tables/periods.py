@@ -85,8 +85,12 @@ def period_starts(dates: pd.DatetimeIndex, frequency: Frequency) -> pd.DatetimeI
 
 def calendar(first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency) -> pd.DatetimeIndex:
     """The start of every period from the one that holds `first` to the one that holds `last`."""
-    periods = pd.period_range(first, last, freq=PERIOD_CODES[frequency])
-    return periods.to_timestamp().as_unit("us").rename("date")
+    unit, step = "D", 7 if frequency == "weekly" else 1
+    if frequency in PERIODS_PER_YEAR:
+        unit, step = "M", 12 // PERIODS_PER_YEAR[frequency]
+    ends = period_starts(pd.DatetimeIndex([first, last]), frequency).to_numpy()
+    start, end = ends.astype(f"datetime64[{unit}]")
+    return pd.DatetimeIndex(np.arange(start, end + 1, step).astype("datetime64[us]"), name="date")
 
 
 def midweek(weeks: pd.DatetimeIndex) -> pd.DatetimeIndex:

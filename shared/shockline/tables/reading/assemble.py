@@ -1,6 +1,7 @@
 """From named columns to a table."""
 
-from contextlib import suppress
+import re
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -11,14 +12,16 @@ from shockline.errors import InputError, Notice
 from shockline.tables.options import ReadLimits, ReadOptions
 from shockline.tables.periods import period_starts
 from shockline.tables.reading.cells import Column, Sheet, as_text, folded, listed, quoted
-from shockline.tables.reading.dates.choice import find_dates
-from shockline.tables.reading.dates.column import read_dates
+from shockline.tables.reading.dates.choice import find_dates, restates
+from shockline.tables.reading.dates.column import Dates
 from shockline.tables.reading.dates.column_names import GREENBOOK_DATE
 from shockline.tables.reading.dates.frequency import find_frequency
 from shockline.tables.reading.dates.zones import wall_clock
-from shockline.tables.reading.layout import long_form
+from shockline.tables.reading.layout import long_form, panel
+from shockline.tables.reading.layout.frequencies import one_frequency
+from shockline.tables.reading.layout.year_rows import one_row_a_period
 from shockline.tables.reading.values.numbers import read_values
-from shockline.tables.reading.values.plausibility import check_values
+from shockline.tables.reading.values.plausibility import screened
 from shockline.tables.table import Table
 
 
@@ -27,13 +30,40 @@ def assemble(sheet: Sheet, options: ReadOptions, limits: ReadLimits) -> Table:
     if sheet.cells.empty:
         raise InputError("There are no rows of data.", code="no_rows")
     limits.check_shape(*sheet.cells.shape)
-    is_sdmx = long_form.is_sdmx(sheet)
+    sheet = one_row_a_period(sheet, options)
+    if sheet.place is None:
+        return _table(sheet, options, limits)
+    limits.check_shape(*sheet.cells.shape)
+    try:
+        table = _table(sheet, options.model_copy(update={"date_column": None}), limits)
+    except InputError as error:
+        message = _placed(error.message, sheet.place)
+        raise type(error)(message, code=error.code, field=error.field) from None
+    earlier, later = table.warnings[: len(sheet.warnings)], table.warnings[len(sheet.warnings) :]
+    placed = [replace(notice, message=_placed(notice.message, sheet.place)) for notice in later]
+    return replace(table, warnings=(*earlier, *placed))
+
+
+def _placed(message: str, place: Callable[[int], str]) -> str:
+    """A message about rows that were turned, in terms of the file."""
+    message = re.sub(r"^Rows (\d+) and (\d+)", r"Row \1 and row \2", message)
+    message = re.sub(r"^(Row \d+), column ", r"\1, series ", message)
+    message = re.sub(r"\b[Rr]ow (\d+)\b(?!\))", lambda found: place(int(found[1])), message)
+    return message[0].upper() + message[1:]
+
+
+def _table(sheet: Sheet, options: ReadOptions, limits: ReadLimits) -> Table:
+    units = None
+    if options.unit_column:
+        sheet, units = panel.split_units(sheet, options.unit_column)
+    is_sdmx = units is None and long_form.is_sdmx(sheet)
     sheet = long_form.reduce_sdmx(sheet) if is_sdmx else sheet
-    dates, used = find_dates(sheet, options)
+    sheet, dates, used = _dated(sheet, options)
     clock, zone = wall_clock(dates, options)
     if is_greenbook := folded(used[0]) == folded(GREENBOOK_DATE):
         options = options.model_copy(update={"frequency": options.frequency or "event"})
-    frequency, doubts = find_frequency(dates, clock, options, is_long=is_sdmx)
+    is_long = is_sdmx or units is not None or bool(sheet.keys)
+    frequency, doubts = find_frequency(dates, clock, options, is_long=is_long)
     index = clock.as_unit("us") if frequency == "event" else period_starts(clock, frequency)
 
     data, notes = _data_columns(sheet, used, dates.clock, is_greenbook, options)
@@ -43,16 +73,31 @@ def assemble(sheet: Sheet, options: ReadOptions, limits: ReadLimits) -> Table:
     else:
         values = read_values(data, options)
         frame = values.frame.set_axis(index)
-        if frequency != "event" and not index.is_unique:
-            frame, widened = long_form.widen_by_series(values.frame, index, frequency, limits)
+        if units is not None:
+            frame = panel.panel_frame(values.frame, index, units.loc[data.cells.index], frequency)
+        elif frequency != "event" and not index.is_unique:
+            frame, widened = long_form.widen_by_series(values.frame, data, index, frequency, limits)
             notes += widened
     frame, renamed = _without_date_name(frame)
     frame = frame.sort_index(kind="stable")
     frame.index = pd.DatetimeIndex(frame.index.to_numpy(), name="date")
 
-    table = Table(frame, frequency, zone, _metadata(sheet, values.units, frame))
+    marks = {} if units is None else {"unit_column": units.name}
     warnings = sheet.warnings + dates.warnings + doubts + notes + values.warnings + renamed
-    return replace(table, warnings=warnings + check_values(table))
+    metadata = _metadata(sheet, values.units, frame) | marks
+    return screened(Table(frame, frequency, zone, metadata, warnings))
+
+
+def _dated(sheet: Sheet, options: ReadOptions) -> tuple[Sheet, Dates, list[str]]:
+    """The sheet's dates. If they are of several frequencies, only the rows of one remain."""
+    try:
+        return sheet, *find_dates(sheet, options)
+    except InputError as error:
+        is_mixed = error.code in ("mixed_dates", "invalid_date", "ambiguous_date")
+        chosen = one_frequency(sheet, options) if is_mixed else None
+        if chosen is None:
+            raise
+    return chosen, *find_dates(chosen, options.model_copy(update={"date_column": None}))
 
 
 def _data_columns(
@@ -63,9 +108,9 @@ def _data_columns(
     for name in cells.columns:
         if is_greenbook and folded(name) == "date" and "quarter" not in cells:
             cells = cells.rename(columns={name: "quarter"})
-        elif (
-            folded(name) in ("date", "timeperiod") and _restates(cells[name], clock, options)
-        ) or (name == "column_1" and name in sheet.unnamed and _counts_rows(cells[name])):
+        elif (folded(name) in ("date", "timeperiod") and restates(cells[name], clock, options)) or (
+            name == "column_1" and name in sheet.unnamed and _counts_rows(cells[name])
+        ):
             cells = cells.drop(columns=name)
     if cells.columns.empty:
         raise InputError(
@@ -76,17 +121,6 @@ def _data_columns(
     unnamed = [name for name in cells.columns if name in sheet.unnamed]
     message = f"Columns without a name were named after their position: {listed(unnamed)}."
     return replace(sheet, cells=cells), (Notice("unnamed_column", message),) if unnamed else ()
-
-
-def _restates(column: Column, clock: pd.DatetimeIndex, options: ReadOptions) -> bool:
-    for day_first in (True, False):
-        with suppress(InputError):
-            other = read_dates(column, options.model_copy(update={"day_first": day_first}))
-            if other.clock.equals(clock) or other.clock.equals(
-                period_starts(clock, other.period or "daily")
-            ):
-                return True
-    return False
 
 
 def _counts_rows(column: Column) -> bool:

@@ -2,10 +2,11 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,6 +20,9 @@ from shockline.tables.options import Delimiter
 Column: TypeAlias = "pd.Series[Any]"
 # Trimmed, with "" for an empty cell.
 Text: TypeAlias = "pd.Series[str]"
+Rows: TypeAlias = list[list[str]]
+
+HEAD_ROWS = 150
 
 
 @dataclass(frozen=True)
@@ -34,12 +38,28 @@ class Grid:
     ends_mid_line: bool = False
     warnings: tuple[Notice, ...] = ()
 
+    @cached_property
+    def head(self) -> Rows:
+        """The first rows, among which the header is sought."""
+        return spelled_rows(self.cells.iloc[:HEAD_ROWS])
+
+    def part(self, rows: slice = slice(None), columns: slice = slice(None)) -> "Grid":
+        """Some rows and columns, without the rows that are blank in them."""
+        cells = self.cells.iloc[rows, columns]
+        if cells.shape[1] == self.cells.shape[1]:
+            is_whole = rows.stop is None
+            return replace(self, cells=cells, ends_mid_line=self.ends_mid_line and is_whole)
+        cells = cells[(cells != "").any(axis=1)].set_axis(range(cells.shape[1]), axis=1)
+        return replace(self, cells=cells, lengths=None)
+
 
 @dataclass(frozen=True)
 class Sheet:
     """Data rows under distinct names.
 
     The `unnamed` columns were named after their position. `dated_by` is a frame's date index.
+    Where dates ran across the file, `place` says where in the file a row came from, and all
+    columns but the date and the `keys` hold values. `title` is a code that stands above the table.
     """
 
     cells: pd.DataFrame
@@ -47,6 +67,9 @@ class Sheet:
     dated_by: str | None = None
     delimiter: Delimiter | None = None
     metadata: dict[str, Any] = field(default_factory=dict)
+    title: str | None = None
+    keys: tuple[str, ...] = ()
+    place: Callable[[int], str] | None = None
     warnings: tuple[Notice, ...] = ()
 
 
@@ -96,6 +119,18 @@ def as_text(column: Column) -> Text:
     cells = [plain_cell(value) for value in column.tolist()]
     spelled = [cell if isinstance(cell, str) else repr(cell).removesuffix(".0") for cell in cells]
     return trimmed(pd.Series(spelled, column.index, "str", column.name))
+
+
+def spelled_rows(cells: pd.DataFrame) -> Rows:
+    """A few rows as lists of text."""
+    flat = as_text(pd.Series(cells.to_numpy(dtype=object).ravel(), dtype=object))
+    rows: Rows = flat.to_numpy(dtype=object).reshape(cells.shape).tolist()
+    return rows
+
+
+def whole_text(column: Column) -> Text:
+    """As text, with 12.0 as 12."""
+    return as_text(column).str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
 
 
 def trimmed(text: Text) -> Text:

@@ -4,14 +4,13 @@ Reading such a frame step by step would take longer than many models take to run
 """
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from shockline.tables.periods import PERIODS_PER_YEAR, Frequency
 from shockline.tables.reading.dates.column_names import has_part_in_date
-from shockline.tables.reading.values.plausibility import check_values
+from shockline.tables.reading.values.plausibility import screened
 from shockline.tables.table import Table
 
 _FREQUENCIES = {12 // count: frequency for frequency, count in PERIODS_PER_YEAR.items()}
@@ -37,8 +36,7 @@ def regular_table(frame: pd.DataFrame) -> Table | None:
     values = frame.to_numpy(dtype=float, copy=True)
     if np.isinf(values).any():
         return None
-    table = Table(pd.DataFrame(values, dated[0], names, copy=False), dated[1])
-    return replace(table, warnings=check_values(table))
+    return screened(Table(pd.DataFrame(values, dated[0], names, copy=False), dated[1]))
 
 
 def _are_plain(names: list[str]) -> bool:

@@ -5,11 +5,12 @@ import pandas as pd
 
 from shockline.errors import Notice
 from shockline.tables.options import ReadOptions
-from shockline.tables.periods import PERIODS_PER_YEAR, Frequency
+from shockline.tables.periods import PERIODS_PER_YEAR, Frequency, midweek, period_starts
 from shockline.tables.reading.cells import Text, quoted, refuse
-from shockline.tables.reading.dates.spellings import MONTHS, match_label
+from shockline.tables.reading.dates.period_names import MONTHS
+from shockline.tables.reading.dates.spellings import match_label
 
-_PARTS = ("year", "quarter", "month", "day", "first", "second", "number")
+_PARTS = ("year", "quarter", "month", "day", "first", "second", "number", "week")
 _FIRST_SHORT_YEAR = 1940
 _ABSENT = -1
 
@@ -22,7 +23,7 @@ def read_labels(
 ) -> tuple[pd.DatetimeIndex, Frequency | None, tuple[Notice, ...]]:
     """The first day that each label covers, and the period that labels name if not a day."""
     parts = _matched(cells, labels)
-    warnings = _settle_centuries(cells, parts)
+    parts["year"], warnings = full_years(cells, parts["year"], options)
     if (parts["number"] != _ABSENT).any():
         _settle_numbers(cells, labels, parts, options)
     if (parts["first"] != _ABSENT).any():
@@ -30,6 +31,8 @@ def read_labels(
     period = _period(cells, parts)
     month = np.where(parts["quarter"] != _ABSENT, 3 * parts["quarter"] - 2, parts["month"])
     days = _calendar_days(parts["year"], np.abs(month), np.abs(parts["day"]))
+    if period == "weekly":
+        days = _mondays(parts["year"], parts["week"])
     refuse(cells, days.isna(), "is not a date in the calendar.", code="invalid_date")
     if warnings and not (days.day == 1).all():
         _refuse_year_first(cells, parts, days)
@@ -60,19 +63,42 @@ def _calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> pd.D
     return pd.DatetimeIndex(np.where(real, days, np.datetime64("NaT", "D"))).as_unit("us")
 
 
-def _settle_centuries(cells: Text, parts: _Parts) -> tuple[Notice, ...]:
-    short = parts["year"] < 100
+def _mondays(year: np.ndarray, week: np.ndarray) -> pd.DatetimeIndex:
+    """ISO 8601's first week holds 4 January. NaT where the year has no such week."""
+    fourth = _calendar_days(year, np.ones_like(year), np.full_like(year, 4))
+    mondays = period_starts(fourth, "weekly") + pd.to_timedelta(7 * (week - 1), unit="D")
+    return mondays.where(midweek(mondays).year == year).as_unit("us")
+
+
+def full_years(
+    cells: Text, written: np.ndarray, options: ReadOptions
+) -> tuple[np.ndarray, tuple[Notice, ...]]:
+    """Two digits fall in a window of 100 years. Rows in order may run on before its start."""
+    short = written < 100
     if not short.any():
-        return ()
-    in_window = _FIRST_SHORT_YEAR + (parts["year"] - _FIRST_SHORT_YEAR) % 100
-    parts["year"] = year = np.where(short, in_window, parts["year"])
+        return written, ()
+    first = options.first_year or _FIRST_SHORT_YEAR
+    year = np.where(short, first + (written - first) % 100, written)
     leaps = np.abs(np.diff(year, prepend=year[0])) > 90
-    refuse(cells, leaps, "leaves its century open. Write four-digit years.", code="ambiguous_date")
+    steps = (np.diff(written) + 50) % 100 - 50
+    runs_on = len(year) > 2 and ((steps >= 0).all() or (steps <= 0).all()) and np.ptp(steps) < 10
+    if leaps.any() and runs_on:
+        run = np.concatenate([[0], np.cumsum(steps)])
+        if not short.all():  # A spreadsheet leaves the years before 1900 in full.
+            run += (written - run)[~short][0]
+        elif options.first_year:
+            run += year[run.argmin()] - run.min()
+        else:
+            run += year[run.argmax()] - run.max()
+        year = np.where(short, run, written)
+    elif options.first_year is None:
+        problem = "leaves its century open. Give `first_year`, or write four-digit years."
+        refuse(cells, leaps, problem, code="ambiguous_date", field="first_year")
     message = (
         f"Column {quoted(cells.name)} has two-digit years, which were read as "
-        f"{year[short].min()} to {year[short].max()}. If that is wrong, write four digits."
+        f"{year[short].min()} to {year[short].max()}. If that is wrong, give `first_year`."
     )
-    return (Notice("two_digit_years", message),)
+    return year, (Notice("two_digit_years", message),)
 
 
 def _refuse_year_first(cells: Text, parts: _Parts, days: pd.DatetimeIndex) -> None:
@@ -154,14 +180,16 @@ def _evident_order(cells: Text, parts: _Parts, options: ReadOptions) -> bool:
 
 
 def _period(cells: Text, parts: _Parts) -> Frequency | None:
-    periods: tuple[Frequency | None, ...] = (None, "monthly", "quarterly", "annual")
+    periods: tuple[Frequency | None, ...] = (None, "monthly", "quarterly", "weekly", "annual")
     kinds = np.select(
-        [parts[name] != _ABSENT for name in ("day", "month", "quarter")], [0, 1, 2], 3
+        [parts[name] != _ABSENT for name in ("day", "month", "quarter", "week")], [0, 1, 2, 3], 4
     )
     if (kinds == 1).any():
         kinds[parts["day"] == 1] = 1  # A spreadsheet turns some months into their first day.
     usual = int(np.bincount(kinds).argmax())
-    problem = f"is not {('a day', 'a month', 'a quarter', 'a year')[usual]}, as the other rows are."
+    problem = (
+        f"is not a {('day', 'month', 'quarter', 'week', 'year')[usual]}, as the other rows are."
+    )
     refuse(cells, kinds != usual, f"{problem} Keep one frequency to a file.", code="mixed_dates")
     return periods[usual]
 

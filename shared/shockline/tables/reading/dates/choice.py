@@ -9,6 +9,7 @@ import pandas as pd
 
 from shockline.errors import InputError, Notice
 from shockline.tables.options import ReadOptions
+from shockline.tables.periods import period_starts
 from shockline.tables.reading.cells import (
     Column,
     Sheet,
@@ -18,17 +19,19 @@ from shockline.tables.reading.cells import (
     listed,
     quoted,
     refuse,
+    whole_text,
 )
 from shockline.tables.reading.dates import column_names
 from shockline.tables.reading.dates.column import Dates, read_dates
+from shockline.tables.reading.dates.parts import joined_parts, period_column, with_years
 from shockline.tables.reading.dates.sampling import could_hold_dates, holds_written_dates, sample
-from shockline.tables.reading.dates.time_of_day import at_times, clock_text, whole_text, with_times
+from shockline.tables.reading.dates.time_of_day import at_times, with_times
 
 
 def find_dates(sheet: Sheet, options: ReadOptions) -> tuple[Dates, list[str]]:
     """The date of each row, and the columns that it was read from."""
     cells = sheet.cells
-    used = _asked_for(cells, options.date_column) or _likeliest(sheet, options)
+    used = date_columns(sheet, options)
     dates = _read(cells, used, options)
     holds_days = dates.period is None and dates.offsets is None and dates.clock.is_normalized
     if holds_days and options.frequency in (None, "event"):
@@ -36,21 +39,70 @@ def find_dates(sheet: Sheet, options: ReadOptions) -> tuple[Dates, list[str]]:
     if options.date_column:
         return dates, used
     unused = [name for name in cells.columns if name not in used and folded(name) != "date"]
-    if folded(used[0]) in column_names.DATES:
-        unused = [name for name in unused if folded(name).rstrip("0123456789") == folded(used[0])]
     for name in unused:
         # Series that were pasted side by side each bring their own dates, as Date and Date.1.
         if re.fullmatch(rf"{re.escape(used[0])}\.\d+", name):
             problem = f"differs from {quoted(used[0])}. Join the series on their dates first."
             differs = as_text(cells[name]) != as_text(cells[used[0]])
             refuse(cells[name], differs, problem, code="invalid_date")
-    if others := [name for name in unused if holds_written_dates(cells[name])]:
+    others = [name for name in unused if _could_date_rows(cells, name)]
+    if folded(used[0]) in column_names.DATES:
+        others = [name for name in others if not restates(cells[name], dates.clock, options)]
+    if others:
         message = (
             f"The rows are dated by {listed(used)}. To use {listed(others)} instead, give "
             "`date_column`."
         )
         dates = replace(dates, warnings=(*dates.warnings, Notice("other_dates", message)))
     return dates, used
+
+
+def date_columns(sheet: Sheet, options: ReadOptions) -> list[str]:
+    """The column of dates, or those of the year and its parts."""
+    used = _asked_for(sheet.cells, options.date_column) or _likeliest(sheet, options)
+    if len(used) == 1 and not options.date_column and (part := period_column(sheet, used[0])):
+        return [*used, part]
+    return used
+
+
+def date_labels(
+    cells: pd.DataFrame, used: list[str], options: ReadOptions
+) -> tuple[Column, tuple[Notice, ...]]:
+    """One cell for each row's date, with what the row leaves to other columns or rows."""
+    column = cells[used[0]]
+    if column.dtype.kind == "M":
+        return column, ()
+    if len(used) > 1:
+        return joined_parts(cells, used, options) if _holds_years(column) else (column, ())
+    if column_names.named(used, "year") and whole_text(column).str.fullmatch(r"\d\d?").all():
+        return joined_parts(cells, used, options)
+    return (column, ()) if column.dtype.kind == "f" else with_years(as_text(column))
+
+
+def restates(column: Column, clock: pd.DatetimeIndex, options: ReadOptions) -> bool:
+    """Whether a column gives the same dates, or the periods that they fall in."""
+    for day_first in (True, False):
+        with suppress(InputError):
+            other = read_dates(column, options.model_copy(update={"day_first": day_first}))
+            periods = period_starts(clock, other.period or "daily")
+            if other.clock.equals(clock) or other.clock.equals(periods):
+                return True
+    return False
+
+
+def _holds_years(column: Column) -> bool:
+    if column.dtype.kind == "M":
+        return False
+    text = whole_text(column)
+    return bool(text.str.fullmatch(r"\d{4}").any() or text.str.fullmatch(r"\d{0,2}").all())
+
+
+def _could_date_rows(cells: pd.DataFrame, name: str) -> bool:
+    if holds_written_dates(cells[name]):
+        return True
+    is_named = column_names.mentions_date(name) or column_names.hints_at_dates(name)
+    written = sample(cells[name]) if is_named else []
+    return bool(written) and all(re.fullmatch(r"\d{5,8}", cell) for cell in written)
 
 
 def _asked_for(cells: pd.DataFrame, wanted: str | None) -> list[str]:
@@ -92,12 +144,21 @@ def _likeliest(sheet: Sheet, options: ReadOptions) -> list[str]:
         ),
         *(name for name in names if holds_written_dates(cells[name])),
         *parts,
+        *(n for n in names if column_names.hints_at_dates(n) and could_hold_dates(cells[n])),
     )
     if others:
         return [others[0]]
     first = cells[names[0]]
-    if could_hold_dates(first) and (names[0] in sheet.unnamed or _runs_as_calendar(first)):
+    is_matrix = set(names) <= sheet.unnamed and sheet.delimiter is None and names[0] != "column_1"
+    if could_hold_dates(first) and (
+        (names[0] in sheet.unnamed and not is_matrix)
+        or _runs_as_calendar(first)
+        or period_column(sheet, names[0])
+    ):
         return names[:1]
+    for name in names:
+        if _steps_by_period(cells[name]):
+            return [name]
     raise InputError(
         f"No column of dates was found among {listed(names, 10)}. Name it with `date_column`.",
         code="no_dates",
@@ -124,42 +185,47 @@ def _runs_as_calendar(column: Column) -> bool:
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
+def _steps_by_period(column: Column) -> bool:
+    """Whether numbers rise as years with a fraction do, or as MATLAB's first days of months."""
+    cells = whole_text(column.iloc[:200]) if column.dtype.kind != "M" else pd.Series(dtype="str")
+    if len(cells) < 5 or not cells.str.fullmatch(r"(1[89]|20|7[0-4]\d\d)\d\d(\.\d+)?").all():
+        return False
+    steps = np.diff(cells.astype(float).to_numpy())
+    if len(cells.iloc[0].partition(".")[0]) == 6:
+        return any(((steps >= low) & (steps <= high)).all() for low, high in ((28, 31), (89, 92)))
+    return any((np.abs(steps - step) < 0.011).all() for step in (1 / 12, 1 / 4))
+
+
 def _parts(cells: pd.DataFrame) -> list[str]:
-    year, month, day, quarter, period = (
+    year, month, day, quarter, period, week = (
         column_names.named(cells.columns, role)
-        for role in ("year", "month", "day", "quarter", "period")
+        for role in ("year", "month", "day", "quarter", "period", "week")
     )
-    if not year or not could_hold_dates(cells[year[0]]):
+    is_short = year and all(re.fullmatch(r"\d\d?", cell) for cell in sample(cells[year[0]]))
+    is_short = is_short and len(cells) > 2 and as_text(cells[year[0]]).iloc[0] not in ("0", "1")
+    if not year or not (is_short or could_hold_dates(cells[year[0]])):
         return year + month + day if year and month else []
     if month:
         return year + month + day
     if quarter and folded(quarter[0]) == "q" and not set(sample(cells[quarter[0]])) <= set("1234"):
         return year  # Here q is a quantity.
-    return year + (quarter or period)
+    return year + (quarter or period or week)
 
 
 def _read(cells: pd.DataFrame, used: list[str], options: ReadOptions) -> Dates:
-    """Several columns are joined into one spelling, so that a message shows them together."""
-    if len(used) == 1:
-        return read_dates(cells[used[0]], options)
-    first, second = (whole_text(cells[name]) for name in used[:2])
-    if first.str.fullmatch(r"\d\d?").all():
-        message = f"Column {quoted(used[0])} does not hold four-digit years."
-        raise InputError(f"{message} Write the years in full.", code="ambiguous_date")
-    if not first.str.fullmatch(r"\d{4}").any():
-        return at_times(read_dates(cells[used[0]], options), cells, used[1:], options)
-    if len(used) == 2:
-        role = folded(used[1])
-        mark = (
-            "m"
-            if role in column_names.PARTS["month"]
-            else "q"
-            if role in column_names.PARTS["quarter"]
-            else ":"
-        )
-        joined = first + second.str.replace(r"^(\d*)$", rf"{mark}\1", regex=True)
-    else:
-        joined = first + "-" + second + "-" + whole_text(cells[used[2]])
-        if used[3:]:
-            joined = (joined + " " + clock_text(cells, used[3:])).str.strip()
-    return read_dates(joined.rename(", ".join(used)), options)
+    labels, warnings = date_labels(cells, used, options)
+    dates = read_dates(labels, options)
+    if len(used) > 1 and not _holds_years(cells[used[0]]):
+        return at_times(dates, cells, used[1:], options)
+    if any(notice.code == "filled_years" for notice in warnings):
+        _refuse_misplaced_years(cells[used[0]], dates)
+    return replace(dates, warnings=warnings + dates.warnings)
+
+
+def _refuse_misplaced_years(written: Column, dates: Dates) -> None:
+    """A year holds for the rows below it only until the months start again."""
+    steps = np.sign(np.diff(dates.clock.to_numpy(), prepend=dates.clock.to_numpy()[:1]).view(int))
+    is_filled = ~as_text(written).str.contains(r"\d{4}|^\d\d$").to_numpy()
+    backwards = is_filled & (steps * np.sign(steps.sum()) < 0)
+    problem = "has no year, and is out of order under the one above. Write the year on every row."
+    refuse(written, backwards, problem, code="invalid_date")

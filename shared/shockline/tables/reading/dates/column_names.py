@@ -21,11 +21,17 @@ PARTS = {
     "month": ("month", "mon", "mo", "mm", "monat", "mois", "mes", "mese"),
     "quarter": ("quarter", "qtr", "q", "quartal", "trimestre"),
     "period": ("period",),
+    "week": ("week", "wk", "woche", "semaine", "semana"),
     "day": ("day", "dd", "tag", "jour", "día", "giorno"),
     "hour": ("hour", "hh"),
     "minute": ("minute",),
     "second": ("second",),
 }
+# These only count where no other column dates the rows.
+_HINT = re.compile(
+    r"(?!.*(up|man|candi|vali|consoli|liqui|accommo)date$).*dates?|dates?(num|str|vec|raw).*|"
+    r"times?(num|str|vec).*|(ref(erence)?)?p[eé]riod[eo]?n?|zeit(raum)?|tid|tijd|år|jaar|ano|years"
+)
 _CLOCK = re.compile(
     r"(event|release|announcement|local|start)?(time|uhrzeit|zeit|heure|hora)(ofday|et|cet|utc|gmt)?"
 )
@@ -38,7 +44,7 @@ def names_dates(name: str, options: ReadOptions) -> bool:
         wanted = (options.date_column, *options.date_column.split(",")[:1])
         if key in map(folded, wanted):
             return True
-    return key in DATES or key in PARTS["year"] or mentions_date(name)
+    return key in DATES or key in PARTS["year"] or mentions_date(name) or hints_at_dates(name)
 
 
 @lru_cache(maxsize=4096)
@@ -46,13 +52,18 @@ def has_part_in_date(name: str) -> bool:
     """Whether a column of this name might date the rows, or give a part of their date or time."""
     key = folded(name)
     is_part = any(key in names for names in PARTS.values())
-    return is_part or key in DATES or mentions_date(name) or names_clock(name)
+    return is_part or key in DATES or names_dates(name, ReadOptions()) or names_clock(name)
 
 
 def mentions_date(name: str) -> bool:
     """Whether a short name has a word such as "date" in it."""
     words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)
     return len(words) <= 4 and any(word.lower() in ("date", *TIMESTAMPS) for word in words)
+
+
+def hints_at_dates(name: str) -> bool:
+    """Whether a name such as MTGDATE or Période suggests dates, without being a usual one."""
+    return len(name) < 40 and _HINT.fullmatch(folded(name)) is not None
 
 
 def named(names: Iterable[str], role: str) -> list[str]:

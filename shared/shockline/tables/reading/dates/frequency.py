@@ -28,7 +28,8 @@ def find_frequency(
                 code="frequency_mismatch",
                 field="frequency",
             )
-        return options.frequency, ()
+        is_moved = options.frequency == "weekly" and clock.day_of_week.to_numpy().any()
+        return options.frequency, _week_notice(clock) if is_moved else ()
     if not clock.is_normalized:
         return "event", ()
     days = clock.unique().sort_values()
@@ -76,3 +77,17 @@ def _is_dense(days: pd.DatetimeIndex) -> bool:
 def _doubt(frequency: Frequency, reason: str) -> tuple[Notice, ...]:
     message = f"The dates were read as {frequency}, but {reason}. Give `frequency` to settle it."
     return (Notice("uncertain_frequency", message),)
+
+
+def _week_notice(clock: pd.DatetimeIndex) -> tuple[Notice, ...]:
+    usual = clock[clock.day_of_week == np.bincount(clock.day_of_week).argmax()][0]
+    monday = usual - pd.Timedelta(days=usual.day_of_week)
+    message = (
+        f"Weeks run from Monday to Sunday and are dated by their Monday, so {usual.day_name()} "
+        f"{usual:%Y-%m-%d} is in the week of {monday:%Y-%m-%d}."
+    )
+    if usual.day_of_week < 4:
+        message += (
+            f" Events after {usual.day_name()} fall in that week too, though its row precedes them."
+        )
+    return (Notice("weekly_dates", message),)

@@ -6,6 +6,7 @@ import pandas as pd
 from shockline.errors import Notice
 from shockline.tables.options import ReadOptions
 from shockline.tables.reading.cells import Text, quoted, refuse
+from shockline.tables.reading.dates.run_together import run_together
 
 _COMPACT = (
     r"^((?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01]))[t ]?([01]\d|2[0-3])([0-5]\d)"
@@ -22,6 +23,9 @@ def spell_out(text: Text, options: ReadOptions) -> tuple[Text, tuple[Notice, ...
         return spelled.str.replace(r":(z?)$", r"\1", regex=True), ()
     text = text.str.replace(r"^(\d{4,6}),(\d+)$", r"\1.\2", regex=True)
     text = text.str.replace(r"^(\d{4,})\.0+$", r"\1", regex=True)
+    if days := run_together(text, options):
+        spelled, order = days
+        return spelled, _assumed(text, spelled, f"{order} without separators")
     if text.str.fullmatch(r"[12]\d{3}(\.\d+)?").all() and text.str.contains(r"\.").any():
         return _fractional_years(text, options)
     if text.str.fullmatch(r"(19|20)\d\d[1-4]").all() and (
@@ -46,6 +50,12 @@ def spell_out(text: Text, options: ReadOptions) -> tuple[Text, tuple[Notice, ...
 
 def _fractional_years(text: Text, options: ReadOptions) -> tuple[Text, tuple[Notice, ...]]:
     """1990.1 to 1990.4, 1990.01 to 1990.12, or 1990.0, 1990.25, ... as shares of a year."""
+    # Adding 1/12 row by row, or storing a float of 32 bits, leaves dust in the last digits.
+    dusty = text.str.len() > len("1990.123456")
+    cleaned = text[dusty].astype(float).round(3).astype("str").str.removesuffix(".0")
+    written, text = text, text.mask(dusty, cleaned)
+    if not text.str.contains(r"\.").any():
+        return text, _assumed(written, text, "years")
     years, digits = text.str[:4], text.str[5:]
     if digits.str.fullmatch(r"0?[1-9]|1[0-2]").all():
         if digits.str.startswith("0").any() or set(digits) in ({"1", "11"}, {"1", "11", "12"}):
@@ -54,15 +64,20 @@ def _fractional_years(text: Text, options: ReadOptions) -> tuple[Text, tuple[Not
             problem = "could be January or October. Write months as 1990-01."
             refuse(text, digits == "1", problem, code="ambiguous_date")
         return years + ":" + digits, ()
-    months = (text.astype(float) % 1 * 12).to_numpy()
-    whole = np.round(months).astype(int)
-    problem = "is not the start of a month or quarter. Write dates as 1990-01 or 1990Q1."
-    refuse(text, (np.abs(months - whole) > 0.09) | (whole == 12), problem, code="invalid_date")
-    if (whole % 3 == 0).all() and options.frequency != "monthly":
-        spelled = years + "q" + pd.Series(whole // 3 + 1, index=text.index).astype("str")
+    months = text.astype(float).to_numpy() * 12
+    if (np.abs(months % 1 - 0.5) < 0.09).all():  # The middle of each month or quarter.
+        whole = np.floor(months).astype(int)
+        whole -= int(len(whole) > 1 and (whole % 3 == 1).all())
     else:
-        spelled = years + "m" + pd.Series(whole + 1, index=text.index).astype("str")
-    return spelled, _assumed(text, spelled, "years with a fraction")
+        whole = np.round(months).astype(int)
+        problem = "is not the start of a month or quarter. Write dates as 1990-01 or 1990Q1."
+        refuse(written, np.abs(months - whole) > 0.09, problem, code="invalid_date")
+    years = pd.Series(whole // 12, text.index, name=text.name).astype("str")
+    if (whole % 3 == 0).all() and options.frequency != "monthly":
+        spelled = years + "q" + pd.Series(whole % 12 // 3 + 1, index=text.index).astype("str")
+    else:
+        spelled = years + "m" + pd.Series(whole % 12 + 1, index=text.index).astype("str")
+    return spelled, _assumed(written, spelled, "years with a fraction")
 
 
 def _unix_times(text: Text) -> tuple[Text, tuple[Notice, ...]]:

@@ -10,6 +10,8 @@ _CELLS = 30
 def sample(column: Column) -> list[str]:
     """Cells with a value, from all over the column."""
     spread = column.iloc[:: max(1, len(column) // _CELLS)]
+    if column.dtype == "str" and not (spread != "").any():  # A year may stand on every twelfth row.
+        spread = column[column != ""].iloc[:_CELLS]
     return [text for text in as_text(spread) if text.lower() not in MISSING_MARKS]
 
 

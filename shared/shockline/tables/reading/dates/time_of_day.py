@@ -7,7 +7,7 @@ import pandas as pd
 
 from shockline.errors import Notice
 from shockline.tables.options import ReadOptions
-from shockline.tables.reading.cells import Column, Sheet, Text, as_text, folded, quoted
+from shockline.tables.reading.cells import Column, Sheet, Text, folded, quoted, whole_text
 from shockline.tables.reading.dates import column_names
 from shockline.tables.reading.dates.column import Dates, read_dates
 from shockline.tables.reading.dates.sampling import holds_written_dates, sample
@@ -64,11 +64,6 @@ def at_times(days: Dates, cells: pd.DataFrame, names: list[str], options: ReadOp
         )
         warnings += (Notice("missing_time", message),)
     return replace(read_dates(joined, options), warnings=warnings)
-
-
-def whole_text(column: Column) -> Text:
-    """As text, with 12.0 as 12."""
-    return as_text(column).str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True)
 
 
 def clock_text(cells: pd.DataFrame, names: list[str]) -> Text:

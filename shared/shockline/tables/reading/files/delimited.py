@@ -60,6 +60,22 @@ def split_text(text: str, delimiter: Delimiter | None, limits: ReadLimits) -> Gr
     )
 
 
+def sampled_width(start: str, delimiter: Delimiter | None) -> int:
+    """The number of cells in the longest of a text's first rows."""
+    delimiter = delimiter or _likely_delimiter(start[:_SAMPLE_CHARACTERS])
+    width = 1
+    with suppress(csv.Error):
+        for row in islice(_rows(start, delimiter, strict=True), _SAMPLE_ROWS):
+            width = max(width, len(row))
+    return width
+
+
+def check_line(characters: int) -> None:
+    """Raise TooLargeError for a line that no table has."""
+    if characters > _LONGEST_LINE:
+        raise TooLargeError(f"A row is longer than the limit of {_LONGEST_LINE:,} characters.")
+
+
 def _split_rectangle(
     text: str, delimiter: Delimiter, limits: ReadLimits
 ) -> tuple[pa.Table, np.ndarray] | None:
@@ -141,8 +157,7 @@ def _rows(text: str, delimiter: Delimiter, *, strict: bool) -> Iterator[list[str
 def _lines(text: str, delimiter: Delimiter) -> Iterator[str]:
     # StringIO would hold four bytes for each character.
     for line in io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8"):
-        if len(line) > _LONGEST_LINE:
-            raise TooLargeError(f"A row is longer than the limit of {_LONGEST_LINE:,} characters.")
+        check_line(len(line))
         if delimiter == "whitespace":
             line = line.replace("\t", " ").strip().removeprefix("# ")
         yield line if line.endswith("\n") else line + "\n"

@@ -20,7 +20,7 @@ _SAMPLE = 2**16
 
 def decode(content: bytes, encoding: str | None) -> tuple[str, tuple[Notice, ...]]:
     """Unicode is recognised and Western text is assumed, with a warning. The rest is asked for."""
-    known = _marked_encoding(content) or encoding
+    known = marked_encoding(content) or encoding
     try:
         text = content.decode(known or "utf-8")
         text.encode()  # Some codecs let through halves of characters.
@@ -40,10 +40,11 @@ def is_binary(content: bytes) -> bool:
     """Whether the file starts with too many control characters to be text."""
     head = content[:1024]
     controls = len(re.findall(rb"[\x00-\x08\x0e-\x19]", head))
-    return _marked_encoding(content) is None and controls > len(head) / 20
+    return marked_encoding(content) is None and controls > len(head) / 20
 
 
-def _marked_encoding(content: bytes) -> str | None:
+def marked_encoding(content: bytes) -> str | None:
+    """The Unicode encoding that the first bytes show, if they do."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding

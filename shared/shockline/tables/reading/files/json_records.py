@@ -4,39 +4,22 @@ import json
 import re
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from shockline.errors import InputError, TooLargeError
+from shockline.errors import InputError
 from shockline.tables.options import ReadLimits
 from shockline.tables.reading.cells import Sheet, quoted, unreadable
 from shockline.tables.reading.files.frames import frame_sheet
 
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _SPACE = re.compile(r"\s*")
 
 
 def read_json(text: str, limits: ReadLimits) -> Sheet:
-    """The records of a JSON text, as named columns."""
-    _check_structure(text, limits)
+    """The records of a JSON text, as named columns. `check_text` has sized it up."""
     documents = _documents(text)
     with unreadable("JSON"):
         frame = _frame(documents[0] if len(documents) == 1 else documents, limits)
     return frame_sheet(frame)
-
-
-def _check_structure(text: str, limits: ReadLimits) -> None:
-    bare = _STRING.sub("", text).encode()
-    brackets = np.frombuffer(bare.translate(None, bytes(set(range(256)) - set(b"[]{}"))), np.uint8)
-    opens = (brackets == ord("[")) | (brackets == ord("{"))
-    limits.check_shape(int(opens.sum()) - limits.columns, 1, with_titles=True)
-    if np.cumsum(opens.astype(np.int8) * 2 - 1, dtype=np.int32).max() > limits.json_depth:
-        raise TooLargeError(
-            f"The JSON is nested deeper than the limit of {limits.json_depth} levels. Send a "
-            "list of flat records."
-        )
-    if bare.count(b",") > limits.cells:
-        raise TooLargeError(f"The JSON has more than the limit of {limits.cells:,} cells.")
 
 
 def _documents(text: str) -> list[Any]:

@@ -27,11 +27,24 @@ def read_parquet(content: bytes, limits: ReadLimits) -> Sheet:
                     f"Column {quoted(field.name)} holds lists or records. Flatten or drop it.",
                     code="nested_value",
                 )
-        # A long string is stored once however often it repeats, so measure before expanding.
+        _check_strings(content, file.metadata, limits)
         names = file.schema_arrow.names
         table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=names).read()
-        limits.check_size(sum(_expanded_bytes(c) for column in table for c in column.chunks))
         return frame_sheet(table.to_pandas(date_as_object=False))
+
+
+def _check_strings(content: bytes, metadata: pq.FileMetaData, limits: ReadLimits) -> None:
+    """A long string is stored once however often it repeats, so measure before expanding."""
+    columns = [metadata.schema.column(position) for position in range(metadata.num_columns)]
+    texts = [column.name for column in columns if column.physical_type == "BYTE_ARRAY"]
+    widths = [max(column.length, 8) for column in columns if column.name not in texts]
+    size = metadata.num_rows * sum(widths)
+    limits.check_size(size)
+    file = pq.ParquetFile(pa.BufferReader(content), read_dictionary=texts)
+    for name in texts:
+        for batch in file.iter_batches(columns=[name], use_threads=False):
+            size += sum(map(_expanded_bytes, batch.columns))
+            limits.check_size(size)
 
 
 def _expanded_bytes(chunk: pa.Array) -> int:

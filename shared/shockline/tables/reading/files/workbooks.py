@@ -94,5 +94,6 @@ def _grid(rows: Iterable[tuple[int, Sequence[object]]]) -> Grid:
         for number, row in rows
         if row.count("") < len(row) and any(str(value).strip() for value in row)
     }
-    cells = pd.DataFrame(list(filled.values()), index=list(filled), dtype=object)
-    return Grid(cells.where(cells.notna(), ""))
+    width = max(map(len, filled.values()), default=0)
+    padded = [row + [""] * (width - len(row)) for row in filled.values()]
+    return Grid(pd.DataFrame(padded, index=list(filled), dtype=object))

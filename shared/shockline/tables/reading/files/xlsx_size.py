@@ -7,13 +7,14 @@ hundreds of gigabytes. The size that a sheet declares cannot be trusted; its cel
 import posixpath
 import re
 import zipfile
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from functools import lru_cache, partial
 from xml.parsers import expat
 
 from shockline.errors import InputError, TooLargeError
 from shockline.tables.options import ReadLimits
 from shockline.tables.reading.cells import quoted
+from shockline.tables.reading.files.archives import Packed
 
 _Attributes = dict[str, str]
 _ALWAYS_SMALL = 2_000_000
@@ -30,11 +31,22 @@ class XlsxSize:
         self._limits = limits
         self._members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
         self._parts = self._sheet_parts()
+        # The workbook's reader would unpack a part past the size that it declares. Reading to the
+        # end shows that in the checksum. A sheet's turn comes when it is asked for.
+        for member in archive.infolist():
+            if "worksheets/" not in member.filename:
+                for (strings,) in self._running_counts(member, b"<si>"):
+                    limits.check_size(strings * self.BYTES_PER_CELL)
         self._string_lengths = self._shared_string_lengths()
         self._bytes = 0
 
     def check_sheet(self, name: str) -> dict[tuple[int, int], str]:
         """Refuse a sheet past the limits. Returns its error cells by row and column, from 1."""
+        # Counting end tags is twenty times as fast as parsing, and never counts too many.
+        member = self._archive.getinfo(self._members[self._parts[name].lower()])
+        for rows, values in self._running_counts(member, b"</c></row>", b"</v>"):
+            self._limits.check_shape(rows, values // (rows + 1), with_titles=True)
+            self._limits.check_size(self._bytes + values * self.BYTES_PER_CELL)
         cells = _Cells(name, self._string_lengths, self._limits)
         self._parse(self._parts[name], cells.start, cells.text)
         cells.close()
@@ -48,6 +60,12 @@ class XlsxSize:
         self._bytes += area * self.BYTES_PER_CELL + cells.characters
         self._limits.check_size(self._bytes)
         return cells.errors
+
+    def _running_counts(self, member: zipfile.ZipInfo, *tags: bytes) -> Iterator[list[int]]:
+        counts = [0] * len(tags)
+        for block in Packed("ZIP", partial(self._archive.open, member)).blocks(self._limits):
+            counts = [count + block.count(tag) for count, tag in zip(counts, tags, strict=True)]
+            yield counts
 
     def _sheet_parts(self) -> dict[str, str]:
         links: dict[str, str] = {}

@@ -1,7 +1,9 @@
 """Cutting the table out of a grid: titles above, units below the header, footnotes at the end."""
 
 import re
+from collections import Counter
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -9,10 +11,27 @@ import pandas as pd
 
 from shockline.errors import InputError, Notice
 from shockline.tables.options import ReadOptions
-from shockline.tables.reading.cells import Grid, Sheet, as_text, folded, named_sheet, quoted
+from shockline.tables.reading.cells import (
+    HEAD_ROWS,
+    Grid,
+    Rows,
+    Sheet,
+    as_text,
+    folded,
+    named_sheet,
+    spelled_rows,
+)
 from shockline.tables.reading.dates.column_names import names_clock, names_dates
+from shockline.tables.reading.dates.period_names import period_code
 from shockline.tables.reading.dates.spellings import is_clock, is_written_date, looks_like_date
-from shockline.tables.reading.layout.header import Rows, find_header, is_units_row, spelled_rows
+from shockline.tables.reading.layout.descriptions import (
+    IDENTIFIER,
+    UNITS,
+    is_description,
+    skipped_rows,
+)
+from shockline.tables.reading.layout.header import is_units_row
+from shockline.tables.reading.layout.neighbours import first_table
 from shockline.tables.reading.values.numbers import looks_like_number
 
 _TRANSFORM_LABELS = ("transform", "tcode", "tcodes", "transformation")
@@ -27,50 +46,96 @@ _MOST_FOOTNOTES = 200
 
 def find_table(grid: Grid, options: ReadOptions) -> Sheet:
     """The data rows of a grid under their names, with a warning about the other rows."""
-    header = find_header(grid, options)
+    grid, header, left_out = first_table(grid, options)
     cells, anchor = grid.cells, header.anchor
     names, *under = spelled_rows(cells.iloc[header.row : header.first_dated])
     # A row of numbers with a faulty date is data, and is refused later for its date.
-    described = next((n for n, row in enumerate(under) if _is_data(row, anchor)), len(under))
+    described = _count_descriptions(under, anchor)
     start = header.row + 1 + described
     end = len(cells) - _count_footnotes(cells.iloc[start:], anchor)
     body = _without_repeated_header(cells.iloc[start:end], names, anchor)
     comments = body.index[as_text(body.iloc[:, 0]).str.match(r"#[ \d]") & (anchor == 0)]
     body = body.drop(index=comments) if comments.size else body
 
-    above = spelled_rows(cells.iloc[: header.row])
-    names = _told_apart(names, above, anchor)
+    above = spelled_rows(cells.iloc[max(0, header.row - HEAD_ROWS) : header.row])
+    written, names = names, _told_apart(names, above, body, anchor)
     placed, warnings = _fit_names(names, body, grid, int(cells.index[header.row]), options)
     sheet = named_sheet([placed[0].removeprefix("# "), *placed[1:]], body)
     metadata, unused = _read_descriptions(under[:described], placed, anchor)
-    units_above = [row for row in above if folded(row[0]) in ("unit", "units")]
+    units_above = [row for row in above if folded(row[0]) in UNITS]
     metadata = _read_descriptions(units_above, placed, anchor)[0] | metadata
+    if labels := _stacked_labels(written, placed, above, anchor):
+        metadata["labels"] = labels
     skipped = [*range(header.row), *(header.row + 1 + n for n in unused), *range(end, len(cells))]
     skipped = sorted([*skipped, *cells.index.get_indexer(comments)])
     if skipped:
-        warnings += (_skipped_rows(cells.iloc[skipped]),)
-    return replace(sheet, delimiter=grid.delimiter, metadata=metadata, warnings=warnings)
+        warnings += (skipped_rows(cells.iloc[skipped]),)
+    codes = (row[1] for row in above if len(row) > 1 and folded(row[0]) in IDENTIFIER)
+    sheet = replace(sheet, title=next(codes, None))
+    return replace(sheet, delimiter=grid.delimiter, metadata=metadata, warnings=left_out + warnings)
 
 
-def _told_apart(names: list[str], above: Rows, anchor: int) -> list[str]:
-    """Names that repeat take the name of their group from the row above, as in US_gdp."""
-    given = [name for name in names if name]
-    if len(set(given)) == len(given) or not above or sum(map(bool, above[-1])) < 2:
+def _told_apart(names: list[str], above: Rows, body: pd.DataFrame, anchor: int) -> list[str]:
+    """Names that repeat take their group as in US_gdp, the words above them, or their series."""
+    if not _repeated(names):
         return names
-    groups = pd.Series(above[-1]).replace("", None).ffill().fillna("")
-    return [
-        f"{group}_{name}" if group and name and name != names[anchor] else name
-        for group, name in zip(groups, names, strict=True)
-    ]
+    if above and sum(map(bool, above[-1])) >= 2:
+        groups = pd.Series(above[-1]).replace("", None).ffill().fillna("")
+        grouped = [
+            f"{group}_{name}" if group and name and name != names[anchor] else name
+            for group, name in zip(groups, names, strict=True)
+        ]
+        for row in reversed(above[:-1]):
+            repeated = _repeated(grouped) - {names[anchor]}
+            words = zip(row, grouped, strict=True) if sum(map(bool, row)) >= 2 else ()
+            grouped = [f"{w}_{n}" if w and n in repeated else n for w, n in words] or grouped
+        return grouped
+    # A column of flags follows each series.
+    repeated, rows = _repeated(names) - {names[anchor]}, spelled_rows(body.iloc[:HEAD_ROWS])
+    for name in sorted(repeated):
+        at = [position for position, other in enumerate(names) if other == name]
+        is_flag = not any(looks_like_number(row[p]) or len(row[p]) > 30 for row in rows for p in at)
+        if is_flag and all(p and names[p - 1] != name for p in at):
+            names = [f"{names[p - 1]}_{n}" if p in at else n for p, n in enumerate(names)]
+    return names
 
 
-def _is_data(row: list[str], anchor: int) -> bool:
-    label = row[anchor] or row[0]
-    if folded(label) in _TRANSFORM_LABELS or _DESCRIBING_LABEL.fullmatch(label):
-        return False
-    others = [cell for position, cell in enumerate(row) if cell and position != anchor]
-    numbers = sum(map(looks_like_number, others))
-    return label[:1].isdigit() or (numbers > 0 and not is_units_row(row, anchor))
+def _stacked_labels(
+    written: list[str], names: list[str], above: Rows, anchor: int
+) -> dict[str, str]:
+    """Titles that are spread down several rows, of which the names are only the last words."""
+    stacks = {
+        name: [*takewhile(bool, (row[at] for row in reversed(above)))][::-1]
+        for at, name in enumerate(names)
+        if name and at != anchor
+    }
+    heights = {len(words) for words in stacks.values()}
+    if len(heights) < 2 or max(heights) < 2 or above[-1][anchor]:
+        return {}
+    last_words = dict(zip(names, written, strict=True))
+    return {name: " ".join([*words, last_words[name]]) for name, words in stacks.items() if words}
+
+
+def _repeated(names: list[str]) -> set[str]:
+    return {name for name, count in Counter(names).items() if name and count > 1}
+
+
+def _count_descriptions(under: Rows, anchor: int) -> int:
+    """How many of the rows between the names and the first date describe the series."""
+    count = 0
+    for number, row in enumerate(under):
+        label = row[anchor] or row[0]
+        others = [cell for position, cell in enumerate(row) if cell and position != anchor]
+        numbers = [cell for cell in others if looks_like_number(cell) and not is_written_date(cell)]
+        if folded(label) in _TRANSFORM_LABELS or _DESCRIBING_LABEL.fullmatch(label):
+            count = number + 1
+        elif label[:1].isdigit():
+            break
+        elif not numbers or is_units_row(row, anchor) or is_description(label, []):
+            count = number + 1
+        elif count >= 2 and label and not period_code(label) and not re.search(r"\d", label):
+            count = number + 1  # One more line in a block of descriptions.
+    return count
 
 
 def _count_footnotes(body: pd.DataFrame, anchor: int) -> int:
@@ -78,7 +143,7 @@ def _count_footnotes(body: pd.DataFrame, anchor: int) -> int:
     for row in reversed(spelled_rows(body.iloc[-_MOST_FOOTNOTES:])):
         date, others = row[anchor], row[:anchor] + row[anchor + 1 :]
         first = next((cell for cell in row if cell), "")
-        if looks_like_date(date):
+        if looks_like_date(date) or period_code(first):
             break
         is_labelled = _FOOTNOTE_LABEL.match(first) and not first.startswith("#N/A")
         is_prose = not re.search(r"\d", date) or re.search(r"[^\W\d]{4}", date)
@@ -152,6 +217,7 @@ def _read_descriptions(
     """The metadata in the rows under the header, and which of the rows gave none."""
     metadata: dict[str, Any] = {}
     unused = []
+    has_units = any(folded(row[anchor] or row[0]) in UNITS for row in rows)
     for number, row in enumerate(rows):
         label = row[anchor] or row[0]
         entries = {
@@ -165,6 +231,8 @@ def _read_descriptions(
                 for name, code in entries.items()
                 if re.fullmatch(r"[0-9]([.,]0*)?(e\+?0+)?", code, re.IGNORECASE)
             }
+        elif has_units and folded(label) not in UNITS:
+            unused.append(number)
         elif "units" not in metadata and entries and (is_units_row(row, anchor) or not label):
             metadata["units"] = {
                 n: re.sub(r"^[(\[](.*)[)\]]$", r"\1", u) for n, u in entries.items()
@@ -172,12 +240,3 @@ def _read_descriptions(
         else:
             unused.append(number)
     return metadata, unused
-
-
-def _skipped_rows(rows: pd.DataFrame) -> Notice:
-    shown = "; ".join(
-        f"row {number}, {quoted(' '.join(filter(None, as_text(row.astype(object)))))}"
-        for number, row in rows.iloc[:3].iterrows()
-    )
-    more = f"; and {len(rows) - 3} more" if len(rows) > 3 else ""
-    return Notice("skipped_rows", f"Titles, notes or totals were left out: {shown}{more}.")

@@ -7,15 +7,16 @@ import pandas as pd
 
 from shockline.errors import InputError
 from shockline.tables.options import ReadOptions
-from shockline.tables.reading.cells import Grid, as_text, folded
-from shockline.tables.reading.dates.column_names import names_dates
+from shockline.tables.reading.cells import HEAD_ROWS, Grid, Rows, folded, spelled_rows
+from shockline.tables.reading.dates.column_names import DATES, PARTS, names_dates
+from shockline.tables.reading.dates.period_names import period_code
 from shockline.tables.reading.dates.spellings import is_written_date, looks_like_date
+from shockline.tables.reading.layout.descriptions import IDENTIFIER, UNITS, is_description
 from shockline.tables.reading.values.numbers import looks_like_number
 
-Rows = list[list[str]]
-
-_HEAD_ROWS = 150
-_MOST_ROWS_UNDER_HEADER = 20
+_MOST_ROWS_UNDER_HEADER = 30
+# Dates that are written in parts stand among the first columns.
+_MOST_LABELS = 6
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*(%|=\s?100).*|(in )?(percent(age)?( points?)?|per cent|pct|pp|bps?|"
     r"basis points|index|units?|usd|eur|[$€£]|(thous|[mb]illions?|[mb]n)\b.*|y{2,4}.?mm.*)",
@@ -32,25 +33,20 @@ class Header:
     anchor: int
 
 
-def spelled_rows(cells: pd.DataFrame) -> Rows:
-    """A few rows as lists of text."""
-    flat = as_text(pd.Series(cells.to_numpy(dtype=object).ravel(), dtype=object))
-    rows: Rows = flat.to_numpy(dtype=object).reshape(cells.shape).tolist()
-    return rows
-
-
-def holds_table(grid: Grid, options: ReadOptions) -> bool:
-    """Whether the grid has names above dated rows."""
+def holds_table(grid: Grid, options: ReadOptions, *, of_numbers: bool = False) -> bool:
+    """Whether the grid has names above dated rows, and if asked, numbers in those rows."""
     try:
-        find_header(grid, options)
+        header = find_header(grid, options)
     except InputError:
         return False
-    return True
+    rows = spelled_rows(grid.cells.iloc[header.first_dated :].tail(HEAD_ROWS)) if of_numbers else []
+    cells = (cell for row in rows for at, cell in enumerate(row) if at != header.anchor)
+    return not of_numbers or any(looks_like_number(c) and not is_written_date(c) for c in cells)
 
 
 def is_units_row(row: list[str], anchor: int) -> bool:
     """Whether a row is labelled as units, or mostly holds such as % or 2015=100."""
-    if any(folded(label) in ("unit", "units") for label in (row[0], row[anchor])):
+    if any(folded(label) in UNITS for label in (row[0], row[anchor])):
         return True
     filled = [cell for position, cell in enumerate(row) if cell and position != anchor]
     return 2 * sum(bool(_UNIT.fullmatch(cell[:100])) for cell in filled) > len(filled)
@@ -66,8 +62,9 @@ def find_header(grid: Grid, options: ReadOptions) -> Header:
             message = f"Row {options.header_row} is empty, so it holds no column names."
             raise InputError(message, code="no_header", field="header_row")
         skipped = int((grid.cells.index < options.header_row).sum())
-    rows = spelled_rows(grid.cells.iloc[skipped : skipped + _HEAD_ROWS])
-    start = _under_a_name(rows, options) or _by_content(rows)
+    rows = spelled_rows(grid.cells.iloc[skipped : skipped + HEAD_ROWS]) if skipped else grid.head
+    dated = _with_implied_dates(rows)
+    start = _under_a_name(dated, options) or _by_content(dated)
     if start is None:
         raise _no_dates(rows, options)
     first_dated, anchor = start
@@ -80,6 +77,24 @@ def find_header(grid: Grid, options: ReadOptions) -> Header:
     numbers = grid.cells.index[skipped:]
     row = 0 if options.header_row else _likeliest_names(rows, numbers, start, options)
     return Header(skipped + row, skipped + first_dated, anchor)
+
+
+def _with_implied_dates(rows: Rows) -> Rows:
+    """With a stand-in date wherever a row leaves its year, or its century, to be understood."""
+    rows = [list(row) for row in rows]
+    for column in range(min(len(rows[0]), _MOST_LABELS)):
+        has_year = is_short = False
+        for row in rows:
+            cell, beside = row[column], "".join(row[column + 1 : column + 2])
+            if cell and folded(cell) in PARTS["year"]:
+                is_short = True
+            elif is_short and re.fullmatch(r"\d\d?", cell):
+                row[column] = "2000"
+            elif has_year and period_code(cell or beside):
+                row[column] = "2000" if not cell else "2000-01"
+            else:
+                has_year = looks_like_date(cell)
+    return rows
 
 
 def _under_a_name(rows: Rows, options: ReadOptions) -> tuple[int, int] | None:
@@ -100,8 +115,19 @@ def _under_a_name(rows: Rows, options: ReadOptions) -> tuple[int, int] | None:
                 first = number + 1 + dated[0]
                 # Data above the name means that the name heads a second table, or a footnote.
                 if sum(looks_like_date(other[column]) for other in rows[:number]) <= 2:
-                    return first, column
+                    return first, _lowest_name(rows[number:first], rows[first], column)
     return None
+
+
+def _lowest_name(heading: Rows, data: list[str], column: int) -> int:
+    """In names that are spread down several rows, "Date" above "Fraction" yields to "Date"."""
+    last = heading[-1]
+    if not last[column] or folded(last[column]) in DATES:
+        return column
+    named = (
+        at for at, cell in enumerate(last) if folded(cell) in DATES and looks_like_date(data[at])
+    )
+    return next(named, column)
 
 
 def _by_content(rows: Rows) -> tuple[int, int] | None:
@@ -110,7 +136,8 @@ def _by_content(rows: Rows) -> tuple[int, int] | None:
     anchor = max(range(len(dated)), key=lambda column: sum(dated[column]))
     marks = dated[anchor]
     in_first_column = [looks_like_date(row[0]) for row in rows]
-    if sum(in_first_column) > 2 * sum(marks):
+    # Where years come before quarters and months, the table starts with them.
+    if sum(in_first_column) > 2 * sum(marks) or (anchor == 0 and any(marks)):
         anchor, marks = 0, in_first_column
     if not any(marks) or (sum(marks) < 3 and sum(marks) < len(rows) / 4):
         return None
@@ -129,23 +156,32 @@ def _likeliest_names(
     first_dated, anchor = start
     body = rows[first_dated : first_dated + 10]
     used = [c for c in range(len(rows[0])) if c != anchor and any(row[c] for row in body)]
+    # Columns of flags and of month names often have no name.
+    needing_names = [c for c in used if not all(_is_mark(row[c]) for row in body)] or used
 
     def merit(number: int) -> tuple[bool | int, ...]:
         row = rows[number]
         names = [row[column] for column in used if row[column]]
         return (
-            2 * len(names) >= len(used),
+            2 * sum(bool(row[column]) for column in needing_names) >= len(needing_names),
+            folded(row[anchor]) in DATES or not is_description(row[anchor], names),
             names_dates(row[anchor], options),
             not row[anchor].endswith(":"),
             not any(map(looks_like_number, names)),
             numbers[first_dated] - numbers[number] == first_dated - number,
             not is_units_row(row, anchor),
+            folded(row[anchor]) in IDENTIFIER,
             len(set(names)),
+            sum(bool(cell) for column, cell in enumerate(row) if column != anchor),
             bool(row[anchor]),
             number,
         )
 
     return max(range(max(0, first_dated - _MOST_ROWS_UNDER_HEADER), first_dated), key=merit)
+
+
+def _is_mark(cell: str) -> bool:
+    return not cell or (len(cell) < 3 and cell.isalpha()) or period_code(cell) is not None
 
 
 def _no_dates(rows: Rows, options: ReadOptions) -> InputError:
@@ -154,7 +190,7 @@ def _no_dates(rows: Rows, options: ReadOptions) -> InputError:
             "There is one row only. Column names and data are needed.", code="no_rows"
         )
     if any(sum(map(looks_like_date, row)) > max(2, len(row) / 2) for row in rows[:10]):
-        cure = "If the dates run across the top, transpose the table so that each has a row."
+        cure = "Dates across the top must be in order, with names to their left and numbers below."
     elif named := [
         (c, r)
         for r, row in enumerate(rows[:-1])

@@ -1,17 +1,22 @@
 """Long tables, which have a row for each date and series, made wide."""
 
+import re
 from dataclasses import replace
 from functools import reduce
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from shockline.errors import InputError, Notice
+from shockline.errors import InputError, Notice, TooLargeError
 from shockline.tables.options import ReadLimits
 from shockline.tables.periods import Frequency, format_dates
-from shockline.tables.reading.cells import Sheet, Text, as_text, folded, listed, quoted
+from shockline.tables.reading.cells import Sheet, Text, as_text, folded, listed, quoted, whole_text
+from shockline.tables.reading.dates.parts import counts_periods
 
 KEY = "KEY"
+_PANEL = "To keep a row for each country or firm, name their column as `unit_column`."
+_FLAG_NAME = re.compile(r"flag|status|symbol|footnote|comment|^notes?$|^codes$|^quality|_q$", re.I)
 _SDMX_VALUE = "obsvalue"
 _NOT_DIMENSIONS = ("dataflow", "structure", "structureid", "action", "lastupdate")
 
@@ -51,7 +56,10 @@ def widen(
         raise InputError(message, code="repeated_date")
     refuse_repeats(frame, dates, frequency, keys)
     values = frame.drop(columns=key).set_axis(dates)
-    limits.check_shape(dates.nunique(), keys.nunique() * values.shape[1])
+    try:
+        limits.check_shape(dates.nunique(), keys.nunique() * values.shape[1])
+    except TooLargeError as error:
+        raise TooLargeError(f"{error.message} {_PANEL}", field="unit_column") from None
     columns = {
         str(series) if values.shape[1] == 1 else f"{series}_{name}": values[name].iloc[rows]
         for series, rows in keys.groupby(keys, sort=False).indices.items()
@@ -60,31 +68,100 @@ def widen(
     return pd.DataFrame(columns)
 
 
-def _series_key(frame: pd.DataFrame, dates: pd.DatetimeIndex) -> str | None:
-    """The text column that tells apart the rows of each date, if the table is plainly long."""
-    if dates.duplicated(keep=False).mean() <= 0.5 or frame.select_dtypes(float).empty:
-        return None
-    texts = frame.select_dtypes(exclude=float)
-    for name, column in texts.items():
-        pairs = pd.MultiIndex.from_arrays([dates, column])
-        if not column.hasnans and pairs.is_unique and column.nunique() <= max(2, len(frame) / 2):
-            return str(name)
-    return None
+def is_flag_name(name: str) -> bool:
+    """Whether a column's name says that it annotates single values."""
+    return _FLAG_NAME.search(name) is not None
+
+
+def distinguishing(labels: pd.DataFrame, within: "pd.Index[Any] | None" = None) -> list[Any]:
+    """The first columns that tell all rows apart, or all `within` each date, and none to spare."""
+    codes = {name: column.factorize(use_na_sentinel=False)[0] for name, column in labels.items()}
+    start = np.zeros(len(labels), int) if within is None else within.factorize()[0]
+
+    def count(names: list[Any]) -> int:
+        groups = start
+        for name in names:
+            groups = pd.factorize(groups * len(labels) + codes[name])[0]
+        return int(groups.max(initial=-1)) + 1
+
+    chosen: list[Any] = []
+    reached = count([])
+    for name in codes:
+        if reached < len(labels) and (more := count([*chosen, name])) > reached:
+            chosen, reached = [*chosen, name], more
+    if reached < len(labels):
+        return []
+    for name in chosen[::-1]:
+        rest = [other for other in chosen if other != name]
+        chosen = rest if rest and count(rest) == len(labels) else chosen
+    return chosen
+
+
+def _series_keys(frame: pd.DataFrame, dates: pd.DatetimeIndex) -> list[str]:
+    """The columns that tell apart the rows of each date, if the table is plainly long."""
+    numbers = frame.select_dtypes(float)
+    if dates.duplicated(keep=False).mean() <= 0.5 or numbers.empty:
+        return []
+    few = [name for name, column in frame.items() if column.nunique() <= max(2, len(frame) / 2)]
+    texts = [str(name) for name in few if name not in numbers]
+    for name in texts:
+        if not frame[name].hasnans and distinguishing(frame[[name]], dates):
+            return [name]
+    codes = [str(name) for name in few if name in numbers and not frame[name].hasnans]
+    candidates = [name for name in (*texts, *codes) if not is_flag_name(name)]
+    keys = distinguishing(frame[candidates], dates)
+    if not keys or numbers.columns.isin(keys).all():
+        return []
+    # A key that only a repeated row needs is a value, and the row a mistake.
+    for key in keys:
+        others = pd.MultiIndex.from_arrays([dates, *(frame[k] for k in keys if k != key)])
+        repeats = others.duplicated(keep=False)
+        if repeats.mean() <= 0.5 if key in numbers else dates[repeats].nunique() < 2:
+            return []
+    # So is a number that comes and goes, unlike a series, whose dates mostly follow each other.
+    places = pd.Series(dates.factorize(sort=True)[0], frame.index)
+    spans = places.groupby([frame[key] for key in keys], dropna=False).agg(["min", "max"])
+    covered = len(frame) / (spans["max"] - spans["min"] + 1).sum()
+    is_steady = covered >= 0.7 and len(frame) >= 2 * len(spans)
+    return keys if is_steady or not numbers.columns.isin(keys).any() else []
 
 
 def widen_by_series(
-    frame: pd.DataFrame, dates: pd.DatetimeIndex, frequency: Frequency, limits: ReadLimits
+    frame: pd.DataFrame,
+    sheet: Sheet,
+    dates: pd.DatetimeIndex,
+    frequency: Frequency,
+    limits: ReadLimits,
 ) -> tuple[pd.DataFrame, tuple[Notice, ...]]:
-    """Periods may repeat only in a long table, which becomes wide."""
-    key = _series_key(frame, dates)
-    if key is None:
+    """Periods may repeat only in a long table, which becomes wide. `sheet` has its cells."""
+    keys = _series_keys(frame, dates)
+    if not keys:
         refuse_repeats(frame, dates, frequency)
         return frame.set_axis(dates), ()
-    texts = frame.select_dtypes(exclude=float).columns.drop(key)
-    fixed = [name for name in texts if frame.groupby(key)[name].nunique().max() <= 1]
-    wide = widen(frame.drop(columns=fixed), dates, key, frequency, limits)
-    message = f"Dates repeat for each {quoted(key)}, which gave the columns {listed(wide.columns)}."
-    message += f" Left out, as they only describe the series: {listed(fixed)}." if fixed else ""
+    keys = [name for name in frame.columns if name in keys]
+    parts = [
+        whole_text(sheet.cells[k]) if frame[k].dtype == float else frame[k].fillna("") for k in keys
+    ]
+    series = reduce(lambda left, right: left + "." + right, parts)
+    rest = frame.drop(columns=keys)
+    texts, numbers = rest.select_dtypes(exclude=float).columns, rest.select_dtypes(float).columns
+    varies = rest.groupby(series).nunique().max() > 1
+    described = [name for name in texts if not varies[name]]
+    is_plain = len(keys) == 1 and frame[keys[0]].dtype != float and sheet.place is None
+    if not is_plain or series.nunique() * (rest.shape[1] - len(described)) > limits.columns:
+        constant = [name for name in numbers if not varies[name]] if varies[numbers].any() else []
+        described = [*texts, *constant] if sheet.place is None else list(texts)
+    key = keys[0]
+    wide = widen(
+        rest.drop(columns=described).assign(**{key: series}), dates, key, frequency, limits
+    )
+    message = (
+        f"Dates repeat for each {listed(keys)}, which gave the columns {listed(wide.columns)}."
+    )
+    if described:
+        message += f" Left out, as they only describe the series: {listed(described)}."
+    if frequency == "annual" and counts_periods(set(series)):
+        message += f" If {quoted(key)} counts months or quarters, add it to `date_column`."
     return wide, (Notice("long_format", message),)
 
 
@@ -102,6 +179,7 @@ def refuse_repeats(
         raise InputError(
             f"Rows {frame.index[same][0]} and {frame.index[second]} are both dated "
             f"{format_dates(dates[second : second + 1], frequency)[0]}, and {frequency} data have "
-            "one row for each date. Remove one, or give `frequency` as event if these are events.",
+            "one row for each date. Remove one, or give `frequency` as event if these are events."
+            + (f" {_PANEL}" if repeats.size > len(dates) / 4 else ""),
             code="repeated_date",
         )

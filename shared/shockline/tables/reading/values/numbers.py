@@ -12,6 +12,7 @@ from shockline.errors import Notice
 from shockline.tables.options import DecimalMark, ReadOptions
 from shockline.tables.periods import format_dates
 from shockline.tables.reading.cells import Column, Sheet, Text, as_text, find_name, quoted, refuse
+from shockline.tables.reading.values.flags import without_flags
 
 MISSING_MARKS = {
     *("", ".", "..", "...", "…", "-", "--", "---", "–", "—", ":", "na", "n/a", "n.a.", "n.a"),
@@ -80,12 +81,19 @@ def read_values(sheet: Sheet, options: ReadOptions) -> Values:
     columns: dict[str, Column] = {}
     numeric: dict[str, _Written] = {}
     warnings: list[Notice] = []
+    flags: list[Column] = []
     evident: set[DecimalMark | None] = set()
     for name in names:
         cells = sheet.cells[name]
         if name in forced or cells.dtype.kind == "M":
             columns[name] = _text(cells, options)
-        elif (values := _plain_numbers(cells, options)) is not None:
+            continue
+        flagged = cells.iloc[:0]
+        if (values := _plain_numbers(cells, options)) is None:
+            holds_values = sheet.place is not None and name not in sheet.keys
+            cells, flagged = without_flags(cells, holds_values=holds_values)
+            values = _plain_numbers(cells, options) if len(flagged) else None
+        if values is not None:
             columns[name] = _finite(cells, values, options)
             is_text = isinstance(cells.dtype, pd.StringDtype)
             evident.add("point" if is_text and (columns[name] % 1 > 0).any() else None)
@@ -93,8 +101,10 @@ def read_values(sheet: Sheet, options: ReadOptions) -> Values:
             numeric[name] = written
             evident.add(written.evident_mark)
         else:
-            columns[name] = _text(cells, options)
+            columns[name] = _text(sheet.cells[name], options)
             warnings += _numbers_in_text(columns[name])
+            continue
+        flags += [flagged] if len(flagged) else []
     evident.discard(None)
     usual = next(iter(evident)) if len(evident) == 1 else None
     points_are_decimal = not evident and sheet.delimiter != "semicolon"
@@ -103,7 +113,18 @@ def read_values(sheet: Sheet, options: ReadOptions) -> Values:
         columns[name] = _finite(written.cells, _numbers(written, mark), options)
     frame = pd.DataFrame({name: columns[name] for name in names}, index=sheet.cells.index)
     units = {name: written.unit for name, written in numeric.items() if written.unit}
-    return Values(frame, units, tuple(warnings))
+    return Values(frame, units, (*warnings, *_flag_notice(flags)))
+
+
+def _flag_notice(flagged: list[Column]) -> list[Notice]:
+    if not flagged:
+        return []
+    message = (
+        f"Flags were taken off {sum(map(len, flagged)):,} cells, such as "
+        f"{quoted(flagged[0].iloc[0])} in {quoted(flagged[0].name)}. Flagged values were kept, and "
+        "a flag alone is missing."
+    )
+    return [Notice("flagged_values", message)]
 
 
 def _plain_numbers(cells: Column, options: ReadOptions) -> np.ndarray | None:
