@@ -17,13 +17,14 @@ export function isDecomposed({ columns }) {
   return ["rate", "stock", "mp", "cbi", "mp_poor_man"].every((name) => columns.includes(name));
 }
 
+const city = (zone) => zone.split("/").at(-1).replaceAll("_", " ");
 const basisPoints = (points) => format.signed(100 * points, 1);
 
 /** The last row of `page`. */
 export function latest(page) {
   const row = page.rows.at(-1);
   const timed = format.date(row.date).includes(":");
-  const zone = timed && page.timezone && ` ${page.timezone.split("/").at(-1)} time`;
+  const zone = timed && page.timezone && ` ${city(page.timezone)} time`;
   const when = h(
     "p",
     { class: "when" },
@@ -33,7 +34,7 @@ export function latest(page) {
       `Latest ${page.frequency === "event" ? "announcement" : "period"} `,
     ),
     h("strong", {}, format.date(row.date)),
-    zone && zone.replaceAll("_", " "),
+    zone,
   );
   if (!isDecomposed(page)) {
     const values = plainColumns(page).filter(({ title }) => title !== "date");

@@ -57,7 +57,8 @@ export function emptyFeed(feed, signal, onFilled) {
     for (let seconds = 0.5; ; seconds = Math.min(1.5 * seconds, 10)) {
       const now = await get(`/v1/shocks/${feed.name}/status`, {}, signal);
       if (now.vintage !== null) return onFilled(now, uploaded);
-      if (now.error.message !== feed.error.message) explain((feed = now));
+      if (now.error.message !== feed.error.message) explain(now);
+      feed = now;
       await pause(seconds);
     }
   };

@@ -63,7 +63,8 @@ async function watch(job, body, state, signal) {
     fill(state, stateBadge(job));
     // A screen reader hears each quarter, not each percent.
     const news = job.state === "queued" ? "Queued." : `${25 * Math.floor(4 * job.progress)}% done.`;
-    if (news !== said) announce((said = news));
+    if (news !== said) announce(news);
+    said = news;
     const states = job.members?.map((member) => member.state).join();
     if (states && states !== listed) fill(listing, members(job));
     listed = states;
