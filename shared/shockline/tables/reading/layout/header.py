@@ -65,7 +65,7 @@ def find_header(grid: Grid, options: ReadOptions) -> Header:
     rows = spelled_rows(grid.cells.iloc[skipped : skipped + HEAD_ROWS]) if skipped else grid.head
     dated = _with_implied_dates(rows)
     start = _under_a_name(dated, options) or _by_content(dated)
-    if start is None:
+    if start is None or (start[0] == 0 and _is_row_of_years(rows[0])):
         raise _no_dates(rows, options)
     first_dated, anchor = start
     if first_dated == 0:
@@ -77,6 +77,10 @@ def find_header(grid: Grid, options: ReadOptions) -> Header:
     numbers = grid.cells.index[skipped:]
     row = 0 if options.header_row else _likeliest_names(rows, numbers, start, options)
     return Header(skipped + row, skipped + first_dated, anchor)
+
+
+def _is_row_of_years(row: list[str]) -> bool:
+    return len(row) > 2 and all(len(cell) == 4 and looks_like_date(cell) for cell in row)
 
 
 def _with_implied_dates(rows: Rows) -> Rows:
