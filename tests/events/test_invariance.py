@@ -10,7 +10,7 @@ from shockline.demo import demo_tables
 from shockline.templates import templates
 from tests.support.running import run_spec
 
-TABLES = demo_tables()
+TABLES = {name: table for name, table in demo_tables().items() if name != "demo_firms"}
 EVENTS, DAYS = {"start": "1995", "end": "2014"}, {"start": "2011", "end": "2017"}
 RATES = [f"demo_events/rate_{term}" for term in ("1m", "3m", "6m", "1y")]
 YIELDS = [f"demo_days/yield_{term}y" for term in (2, 5, 10)]

@@ -198,6 +198,7 @@ class RunSpec(Model):
     # The fields whose series have responses, which alone can be cumulated.
     responding: ClassVar[tuple[str, ...]] = ("variables",)
 
+    title: Label | None = Field(None, description="What lists and pages call this run.")
     seed: int | None = Field(None, ge=0, lt=2**53, description="Drawn and recorded if left out.")
     publish: Name | None = Field(
         None, description="Make the dated output the next vintage of this feed and dataset."
@@ -205,7 +206,11 @@ class RunSpec(Model):
     vintages: dict[Name, Annotated[int, Field(ge=1, lt=2**31)]] = Field(
         {}, description="Read these vintages of the datasets, not the latest."
     )
-    private: bool | None = None
+    private: bool | None = Field(
+        None,
+        description="On a server with keys: whether only your team and admins see the run and its "
+        "feed. Default: private if anything that it reads is.",
+    )
     former_names: dict[Name, Name] = Field(
         {},
         max_length=100,
