@@ -29,7 +29,7 @@ from shockline.methods.var.asymptotic import (
 from shockline.methods.var.least_squares import LeastSquares
 from shockline.methods.var.model import VarDraws
 from shockline.methods.var.replications import Proxies, ReducedForms
-from shockline.methods.var.shocks import combined_residuals
+from shockline.methods.var.shocks import steady_instruments, steady_residuals
 from shockline.specs.identification import (
     ProxyIdentification,
 )
@@ -69,15 +69,19 @@ class Proxy(PointIdentification):
         self, forms: ReducedForms, rng: np.random.Generator, progress: Progress
     ) -> Identified:
         """The first stage is that of the point estimate, or of the posterior mean."""
+        instruments = steady_instruments(forms.draws, self.proxies.values, self._instruments.rows)
         if forms.moments and forms.residuals is not None:
             (cross, covariance), residuals = forms.moments, forms.residuals[self.proxies.rows]
             covariance = covariance * self._undummied
         else:
-            cross, covariance, residuals = self._posterior_moments(forms.draws, rng, progress)
+            cross, covariance, residuals = self._posterior_moments(
+                forms.draws, instruments, rng, progress
+            )
         impact = proxy_impact(cross, covariance)
         if self._recursive:
             impact = impact @ recursive_rotation(impact, covariance, self._indicators)
-        return Identified(np.arange(len(impact)), impact, covariance, *self._assess(residuals))
+        assessed = self._assess(residuals, instruments)
+        return Identified(np.arange(len(impact)), impact, covariance, *assessed)
 
     def linearized(self, fit: LeastSquares, *, robust: bool) -> Linearized:
         """E[u z] stays normal when the instrument is weak; a unit-variance impact does not."""
@@ -109,13 +113,15 @@ class Proxy(PointIdentification):
                     field=f"identification.shocks.{at}.indicator",
                 )
 
-    def _assess(self, residuals: Floats) -> tuple[dict[str, Any], tuple[Notice, ...]]:
+    def _assess(
+        self, residuals: Floats, instruments: Floats
+    ) -> tuple[dict[str, Any], tuple[Notice, ...]]:
         """The first stages of the `residuals` (Q, N), and all warnings."""
         found, names = self._instruments, self.data.names
-        stages = cache(partial(first_stages, residuals, found.values))
+        stages = cache(partial(first_stages, residuals, instruments))
         own = [stages(indicator)[at] for at, indicator in enumerate(self._indicators)]
         if self._recursive:
-            own = conditional_first_stages(residuals, found.values, self._indicators)
+            own = conditional_first_stages(residuals, instruments, self._indicators)
         listed, warnings = [], found.warnings
         for at, (shock, name) in enumerate(zip(self.shocks, found.names, strict=True)):
             indicator, first = self._indicators[at], own[at]
@@ -145,7 +151,7 @@ class Proxy(PointIdentification):
         )
 
     def _posterior_moments(
-        self, draws: VarDraws, rng: np.random.Generator, progress: Progress
+        self, draws: VarDraws, instruments: Floats, rng: np.random.Generator, progress: Progress
     ) -> tuple[Floats, Floats, Floats]:
         """Both moments of each draw, and the mean residuals (Q, N).
 
@@ -159,9 +165,9 @@ class Proxy(PointIdentification):
         for chunk in chunks(count, data.values.size, progress):
             part = draws.take(chunk)
             identity = np.broadcast_to(np.eye(size), part.covariance.shape)
-            every = combined_residuals(part, data.values, data.exogenous, identity)
+            every = steady_residuals(part, data.values, data.exogenous, identity)
             residuals = every[:, :, found.rows].swapaxes(1, 2)
             weights = rng.standard_exponential(residuals.shape[:2])
-            cross[chunk], covariance[chunk] = proxy_moments(residuals, found.values, weights)
+            cross[chunk], covariance[chunk] = proxy_moments(residuals, instruments, weights)
             total += residuals.sum(axis=0)
         return cross, covariance, total / count

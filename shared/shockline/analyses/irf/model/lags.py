@@ -1,5 +1,6 @@
 """Choosing the number of lags, and noticing when they are too few."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from shockline.methods.var.lag_order import (
     residual_autocorrelations,
 )
 from shockline.specs.irf import IrfSpec
+from shockline.tables.periods import between
 
 _USUAL_MOST = {"daily": 20, "weekly": 13, "monthly": 12, "quarterly": 8, "annual": 4}
 # About a second of work. The choice is made while the request is checked, so it must be quick.
@@ -29,13 +31,18 @@ def lag_criteria(spec: IrfSpec, inputs: Inputs) -> pd.DataFrame:
     """Each criterion for 1 to `max_lags` lags of a least-squares VAR, all on the same periods.
 
     Surprises have no equation, so they are regressors here: at their lags and current values.
+    An outburst of `volatility` would outweigh all other periods, so only those before it count.
     """
     surprises, most = getattr(spec.estimator, "surprises", ()), spec.max_lags
 
     def data_with(lags: int) -> ModelData:
         fixed = spec.model_copy(update={"lags": lags, "horizon": 0})
         missing = getattr(spec.estimator, "impute", False)
-        return model_data(fixed, inputs, surprises=surprises, allow_missing=missing, shrinkage=True)
+        data = model_data(fixed, inputs, surprises=surprises, allow_missing=missing, shrinkage=True)
+        if outburst := getattr(spec.estimator, "volatility", None):
+            turbulent = between(data.dates[lags:], data.frequency, outburst.start, None)
+            return replace(data, usable=data.usable & ~turbulent)
+        return data
 
     if most is None:
         data = data_with(1)
@@ -61,14 +68,17 @@ def lag_criteria(spec: IrfSpec, inputs: Inputs) -> pd.DataFrame:
 
 
 def residual_findings(
-    data: ModelData, coefficients: Floats
+    data: ModelData, coefficients: Floats, scales: Floats | None = None
 ) -> tuple[dict[str, Any], tuple[Notice, ...]]:
     """The autocorrelation of the residuals, and a warning if it is plain.
 
     A prior leaves some on purpose, so the lags are judged by least squares. Where the sample is
     too short for that, the residuals at `coefficients` (K, N) are reported and not judged.
+    Each row is divided by its volatility, if there are such `scales` (T - P,).
     """
     outcomes, design, periods = _observed_rows(data)
+    if scales is not None:
+        outcomes, design = outcomes / scales[periods, None], design / scales[periods, None]
     names, count = data.names[data.surprises :], len(periods)
     lags = min(_EXAMINED_LAGS.get(data.frequency, 4), count // 4)
     if not lags:

@@ -122,7 +122,7 @@ def projection_result(
 def _of_model(model: StructuralVar) -> Findings:
     drawn = model.forms.draws.coefficients
     estimate = drawn[0] if model.forms.point_first else drawn.mean(axis=0)
-    of_residuals, warnings = residual_findings(model.data, estimate)
+    of_residuals, warnings = residual_findings(model.data, estimate, model.forms.draws.scales)
     diagnostics = model.identified.diagnostics | of_residuals
     if model.identification.spec.normalize:
         sizes = model.summary(model.sizes)["estimate"]
