@@ -84,13 +84,11 @@ def stored(api):
 def server(request, make_api):
     api = make_api(request.param, public_feeds=True)
     alpha, beta, reader, writer, admin = everyone(api)
-    return SimpleNamespace(
-        alpha=alpha,
-        beta=beta,
-        admin=admin,
-        # Only the scope `team` makes a key one of the team's.
-        outsiders=[beta, reader, writer, as_anyone(api), as_key(api, "alpha", "write")],
-    )
+    # Only the scope `team` makes a key one of the team's.
+    outsiders = [beta, as_key(api, "alpha", "write")]
+    # These are asked the same SQL as the last, so one database will do.
+    outsiders += [reader, writer, as_anyone(api)] * (request.param == "sqlite")
+    return SimpleNamespace(alpha=alpha, beta=beta, admin=admin, outsiders=outsiders)
 
 
 def test_what_is_private_does_not_exist_for_anyone_else(server):

@@ -91,3 +91,12 @@ def test_a_write_that_forgot_its_check_is_still_stopped(api):
     with viewers.acting_as(team), database.write() as session:
         session.execute(delete(RunRow))
     assert api.get("/v1/runs").json()["total"] == 1
+
+
+def test_a_line_break_after_a_path_gives_no_more_rights(api):
+    alpha, _, _, writer, _ = everyone(api)
+    for rows in (60, 61):
+        alpha.upload("events", events_csv(slice(rows)))
+    for key in (alpha, writer):
+        for path in ("/v1/datasets/events/restore%0A?vintage=1", "/v1/sources/ebp/check%0A"):
+            assert key.post(path).status_code == 404

@@ -129,3 +129,71 @@ def test_a_run_that_reads_a_private_run_is_private(api, by):
     assert save(alpha, "follows", spec).json()["private"]
     for refused in (beta.post("/v1/runs", json=spec), save(beta, "theirs", spec)):
         assert refused.json()["code"] == "unknown_run"
+
+
+def test_a_schedule_that_turns_private_takes_those_that_follow_it_along(any_api):
+    alpha, beta, _, writer, _ = everyone(any_api)
+    first = DECOMPOSE | {"publish": "first"}
+    save(alpha, "first", first)
+    save(alpha, "second", on_feed("first"))
+    save(alpha, "first", first | {"private": True}).raise_for_status()
+    alpha.settle()
+    assert alpha.get("/v1/schedules/second/latest").json()["private"]
+    assert names(beta, "schedules") == set()
+    assert writer.post("/v1/schedules/second/run").status_code == 404
+
+
+def test_a_schedule_that_waited_for_a_name_is_hidden_when_a_private_feed_takes_it(any_api):
+    alpha, beta, *_ = everyone(any_api)
+    save(alpha, "first", DECOMPOSE | {"publish": "first"})
+    save(alpha, "second", on_feed("first") | {"stock": "typo"})
+    alpha.delete("/v1/schedules/first")
+    alpha.run(DECOMPOSE | {"publish": "first", "private": True})
+    assert "'typo'" in alpha.get("/v1/schedules/second").json()["error"]["message"]
+    assert names(beta, "schedules") == set()
+
+
+def test_sharing_a_feed_is_one_teams_word_and_lasts(api):
+    alpha, beta, _, _, admin = everyone(api)
+    for team, name in ((alpha, "a"), (beta, "b")):
+        team.upload(name, events_csv(), private=True)
+    save(alpha, "ours", decompose("a", publish="ours"))
+    alpha.settle()
+    alpha.patch("/v1/datasets/ours?private=false")
+    on_it = alpha.run(on_feed("ours"))
+    alpha.upload("unrelated", events_csv(), private=True)
+    assert names(beta, "runs") == {on_it["id"]}
+    refused = admin.post("/v1/runs", json=decompose("b", publish="ours"))
+    assert refused.json()["code"] == "would_disclose"
+
+
+def test_an_admins_schedule_on_two_teams_data_is_hidden_when_the_second_turns_private(api):
+    alpha, beta, _, _, admin = everyone(api)
+    alpha.upload("a", events_csv(), private=True)
+    beta.upload("b", events_csv())
+    save(admin, "both", decompose("a", where="b/rate_1y")).raise_for_status()
+    assert names(alpha, "schedules") == {"both"}
+    beta.patch("/v1/datasets/b?private=true")
+    assert names(alpha, "schedules") == names(beta, "schedules") == set()
+
+
+def test_a_schedule_does_not_tell_when_data_that_it_lost_changes(api):
+    alpha, beta, *_ = everyone(api)
+    alpha.upload("events", events_csv(slice(60)))
+    save(beta, "theirs", decompose("events"))
+    shown = []
+    for rows in (61, 62):
+        alpha.upload("events", events_csv(slice(rows)), private=True)
+        alpha.settle()
+        shown.append(beta.get("/v1/schedules/theirs").json())
+    assert shown[0] == shown[1]
+    assert shown[0]["error"]["code"] == "unknown_dataset"
+
+
+def test_another_teams_idempotency_key_is_a_new_request(api):
+    alpha, beta, *_ = everyone(api)
+    key = {"Idempotency-Key": "monthly"}
+    theirs = alpha.post("/v1/runs", json=DECOMPOSE | {"private": True}, headers=key).json()
+    ours = beta.post("/v1/runs", json=QUICK_IRF, headers=key)
+    assert (ours.status_code, ours.json()["kind"]) == (202, "irf")
+    assert theirs["id"] not in ours.text

@@ -12,10 +12,7 @@ def upgrade() -> None:
         op.add_column(table, sa.Column("made_by", sa.String(), nullable=True))
         op.add_column(table, sa.Column("made_as", sa.String(), nullable=True))
         op.add_column(table, sa.Column("private_to", sa.String(), nullable=True))
-    op.add_column(
-        "datasets",
-        sa.Column("shared_on_purpose", sa.Boolean(), nullable=False, server_default=sa.false()),
-    )
+    op.add_column("datasets", sa.Column("shared_by", sa.String(), nullable=True))
     op.add_column("vintages", sa.Column("made_by", sa.String(), nullable=True))
     op.add_column("vintages", sa.Column("origin", sa.String(), nullable=True))
     op.add_column("vintages", sa.Column("restored_from", sa.Integer(), nullable=True))

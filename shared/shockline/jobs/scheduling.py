@@ -4,6 +4,8 @@ A schedule compares the vintages that exist with those it last read, rather than
 uploads. So no change is missed, and any number of changes during downtime fire it once.
 """
 
+from collections.abc import Sequence
+
 import structlog
 
 from shockline import resources
@@ -49,12 +51,10 @@ def save_schedule(service: Service, name: str, schedule: ScheduleSpec) -> bool:
 def fire_due(service: Service) -> list[RunRow]:
     """Queue a run for each schedule whose time has come, or whose inputs have changed."""
     with service.database.read() as session:
-        latest = datasets.latest_numbers(session)
         rows = schedules.every(session)
-        followed = followed_runs(session, rows)
-    fired = []
+    fired, seen = [], _inputs_seen_by(service, rows)
     for row in rows:
-        inputs = current_inputs(row, latest, followed)
+        inputs = seen[row.name]
         changed = inputs != row.last_inputs
         on_time = row.next_fire is not None and row.next_fire <= now()
         if not row.enabled:
@@ -72,14 +72,12 @@ def fire_now(service: Service, name: str, caller: Caller) -> resources.Run:
         with service.database.read() as session:
             row = schedules.get(session, name)
             viewers.check_may_change(row)
-            with viewers.unrestricted():
-                followed = followed_runs(session, [row])
-                inputs = current_inputs(row, datasets.latest_numbers(session), followed)
             if earlier := runs.repeated(
                 session, RunRow, caller.owner, caller.idempotency_key, runs.Asked(name)
             ):
                 return runs.describe(earlier)
             check_quota(session, service.settings, caller.owner, 1)
+        inputs = _inputs_seen_by(service, [row])[name]
         run = run_of(service, row, inputs)
         run.owner, run.idempotency_key, run.request_digest = (
             caller.owner,
@@ -94,6 +92,17 @@ def current_inputs(row: ScheduleRow, latest: dict[str, int], followed: dict[str,
     """The vintage of each dataset that it reads, and the id of any run."""
     vintages = {name: row.spec["vintages"].get(name, latest.get(name, 0)) for name in row.reads}
     return vintages | followed.get(row.name, {})
+
+
+def _inputs_seen_by(service: Service, rows: Sequence[ScheduleRow]) -> dict[str, Json]:
+    """By schedule, as its maker sees them, so that no firing tells when private data changed."""
+    seen = {}
+    for maker in {viewers.maker_of(row) for row in rows}:
+        own = [row for row in rows if viewers.maker_of(row) == maker]
+        with viewers.acting_as(maker), service.database.read() as session:
+            latest, followed = datasets.latest_numbers(session), followed_runs(session, own)
+        seen |= {row.name: current_inputs(row, latest, followed) for row in own}
+    return seen
 
 
 def _needs_retry(service: Service, row: ScheduleRow) -> bool:
@@ -113,10 +122,12 @@ def _retry_is_due(service: Service, row: ScheduleRow) -> bool:
 
 def run_of(service: Service, row: ScheduleRow, inputs: Json) -> RunRow:
     """The run of a schedule on these inputs, checked and ready to store."""
-    if empty := [name for name, vintage in inputs.items() if vintage == 0]:
-        raise InputError(f"Dataset {empty[0]} has no data yet.", code="waiting_for_data")
     pinned_at, spec = now(), parse_spec(row.spec)
     with viewers.as_maker_of(row):
+        with service.database.read() as session:
+            for name in row.reads:
+                if inputs[name] == 0 and datasets.holder(session, name):
+                    raise InputError(f"Dataset {name} has no data yet.", code="waiting_for_data")
         loaded, earlier = load_inputs(service, row.reads, inputs), load_earlier(service, spec)
         run = checked_run(service.settings, spec, loaded, lanes.SCHEDULER, earlier)
         with service.database.read() as session:

@@ -15,7 +15,6 @@ from sqlalchemy import (
     MetaData,
     TypeDecorator,
     UniqueConstraint,
-    false,
 )
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
 
@@ -84,8 +83,8 @@ class DatasetRow(Owned, Base):
     publisher_sequence: Mapped[int] = mapped_column(default=0)
     credit: Mapped[str | None]
     licence: Mapped[str | None]
-    # It was private until its team shared it, so private runs may still publish here.
-    shared_on_purpose: Mapped[bool] = mapped_column(default=False, server_default=false())
+    # The team that had it private and then shared it. Its private runs may still publish here.
+    shared_by: Mapped[str | None]
 
 
 class VintageRow(Base):

@@ -1,9 +1,9 @@
 """What is made from private data is private too, unless its team says otherwise."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from collections.abc import Iterable, Iterator
+from typing import Any
 
-from sqlalchemy import or_, select
+from sqlalchemy import ColumnElement, Select, or_, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from shockline.errors import ConflictError, ForbiddenError
@@ -12,22 +12,35 @@ from shockline.specs.earlier import reference_of
 from shockline.store import datasets, viewers
 from shockline.store.database import lock
 from shockline.store.keys import ADMINS
-from shockline.store.models import ComparisonRow, DatasetRow, Owned, RunRow, ScheduleRow, VintageRow
-
-_Row = TypeVar("_Row", bound=Owned)
+from shockline.store.models import (
+    ComparisonRow,
+    DatasetRow,
+    Owned,
+    RunInputRow,
+    RunRow,
+    ScheduleRow,
+    VintageRow,
+)
 
 
 def of_spec(
-    session: Session, spec: Spec, maker: str | None, earlier_run: str | None = None
+    session: Session,
+    spec: Spec,
+    maker: str | None,
+    earlier_run: str | None = None,
+    replacing: ScheduleRow | None = None,
 ) -> str | None:
-    """Whom a run or a schedule of `spec` is private to. Refuses a feed that would give it away."""
+    """Whom a run or a schedule of `spec` is private to. Refuses a feed that would give it away.
+
+    A feed that so far is only promised by the schedule that `spec` is `replacing` follows it.
+    """
     reference = reference_of(spec)
     runs = [earlier_run, reference.name if reference else None]
     choice = spec.private
     if choice is None and _asks_for_privacy(spec.model_dump()):
         choice = True
     team = decide(session, choice, maker, [*spec.datasets(), spec.publish], runs)
-    if spec.publish:
+    if spec.publish and datasets.holder(session, spec.publish) is not replacing:
         check_stays_private(session, spec.publish, team)
     return team
 
@@ -58,7 +71,7 @@ def check_stays_private(session: Session, feed: str, team: str | None) -> None:
     held = datasets.holder(session, feed)
     if team is None or held is None or held.private_to in (team, ADMINS):
         return
-    if isinstance(held, DatasetRow) and held.shared_on_purpose:
+    if isinstance(held, DatasetRow) and held.shared_by == team:
         return
     raise ConflictError(
         f"This run is private, and others can see the feed {feed}. Publish under another name, "
@@ -71,29 +84,30 @@ def check_stays_private(session: Session, feed: str, team: str | None) -> None:
 def set_private(session: Session, dataset: DatasetRow, private: bool) -> None:
     """Hide a dataset with all that its team has made from it, or share the dataset alone."""
     if not private:
-        dataset.shared_on_purpose = dataset.shared_on_purpose or dataset.private
-        dataset.private_to = None
+        dataset.shared_by, dataset.private_to = dataset.private_to or dataset.shared_by, None
         return
     latest = datasets.find(session, dataset.name)
     if datasets.is_built_in(session, dataset.name) or (latest and latest.origin == "demo"):
         raise ConflictError(f"{dataset.name} is built in, and cannot be private.", field="private")
     team = _team_for(dataset.made_by)
     if dataset.private_to is None:
-        dataset.private_to, dataset.shared_on_purpose = team, False
-        session.flush()
+        dataset.private_to, dataset.shared_by = team, None
         spread(session, team)
 
 
-def spread(session: Session, team: str) -> None:
+def spread(session: Session, team: str | None) -> None:
     """Hide what the team or an admin made from data that has since become private to the team.
 
     What other keys made while the data was shared stays theirs, and gets no later vintage.
     """
+    if team is None:
+        return
+    session.flush()
     lock(session, "schedules")
     with viewers.unrestricted():
-        while newly := list(_exposed(session, team)):
+        while newly := set(_exposed(session, team)):
             for row in newly:
-                row.private_to = team
+                row.private_to = ADMINS if row.private else team
             session.flush()
 
 
@@ -117,32 +131,42 @@ def _team_for(maker: str | None) -> str:
 
 
 def _exposed(session: Session, team: str) -> Iterator[Owned]:
-    """The shared rows that are one step from something private to the team."""
+    """The rows that others see, and that are one step from something private to the team."""
 
-    def hidden(column: InstrumentedAttribute[Any]) -> set[str]:
+    def hidden(column: InstrumentedAttribute[Any]) -> Select[Any]:
         model: Any = column.class_
-        return set(filter(None, session.scalars(select(column).where(model.private_to == team))))
+        return select(column).where(model.private_to == team).correlate(None)
 
-    def shared(model: type[_Row]) -> Sequence[_Row]:
-        ours = or_(model.made_by == team, model.made_as == "admin")
-        return session.scalars(select(model).where(model.private_to.is_(None), ours)).all()
+    def shared(model: type[Owned]) -> ColumnElement[bool]:
+        return model.private_to.is_(None) & ((model.made_by == team) | (model.made_as == "admin"))
 
-    names = hidden(DatasetRow.name) | hidden(ScheduleRow.publishes)
-    runs = hidden(RunRow.id) | hidden(ScheduleRow.name)
-    comparisons = hidden(RunRow.comparison) | hidden(ComparisonRow.id)
-    for run in shared(RunRow):
-        reads = names & {*run.inputs, run.spec.get("publish")} or run.earlier_run in runs
-        if (reads and run.spec.get("private") is not False) or run.comparison in comparisons:
+    def found(query: Select[Any]) -> set[str]:
+        return set(filter(None, session.scalars(query)))
+
+    opened = found(select(DatasetRow.name).where(DatasetRow.shared_by == team))
+    names = (found(hidden(DatasetRow.name)) | found(hidden(ScheduleRow.publishes))) - opened
+    reads = or_(
+        RunRow.input_rows.any(RunInputRow.dataset.in_(names)),
+        RunRow.spec["publish"].as_string().in_(names),
+        RunRow.earlier_run.in_(hidden(RunRow.id)),
+    )
+    for run in session.scalars(select(RunRow).where(shared(RunRow), reads)).all():
+        if run.spec.get("private") is not False:
             yield run
-    for schedule in shared(ScheduleRow):
+    for model, link, other_end in (
+        (RunRow, RunRow.comparison, ComparisonRow.id),
+        (ComparisonRow, ComparisonRow.id, RunRow.comparison),
+    ):
+        yield from session.scalars(select(model).where(shared(model), link.in_(hidden(other_end))))
+    by_hidden_runs = select(VintageRow.name).where(VintageRow.run.in_(hidden(RunRow.id)))
+    feeds = DatasetRow.name.in_((names | found(by_hidden_runs)) - opened)
+    yield from session.scalars(select(DatasetRow).where(shared(DatasetRow), feeds))
+    # An admin's schedule goes on reading the data, so another team may no longer see it either.
+    of_admins = (ScheduleRow.made_as == "admin") & ScheduleRow.private_to.not_in([team, ADMINS])
+    runs = found(hidden(RunRow.id)) | found(hidden(ScheduleRow.name))
+    for schedule in session.scalars(select(ScheduleRow).where(shared(ScheduleRow) | of_admins)):
         reference = reference_of(parse_spec(schedule.spec))
         follows = reference is not None and reference.name in runs
         touches = follows or names & {*schedule.reads, schedule.publishes}
         if touches and schedule.spec.get("private") is not False:
             yield schedule
-    yield from (one for one in shared(ComparisonRow) if one.id in comparisons)
-    by_hidden_runs = select(VintageRow.name).join(RunRow).where(RunRow.private_to == team)
-    feeds = names.union(session.scalars(by_hidden_runs))
-    yield from (
-        one for one in shared(DatasetRow) if one.name in feeds and not one.shared_on_purpose
-    )

@@ -23,6 +23,8 @@ def publish(session: Session, run: RunRow, packed: datasets.Packed) -> None:
     feed.publisher_sequence = run.sequence
     if not feed.latest:
         feed.private_to = feed.private_to or run.private_to
+        # A schedule may have been waiting for this name.
+        privacy.spread(session, feed.private_to)
     row, _ = datasets.add_vintage(session, feed, packed, simulated=run.simulated, run=run)
     run.published_vintage = row.vintage
 

@@ -74,7 +74,7 @@ def save(
     if not built_in:
         _check_editable(row)
     # Its runs have the rights of whoever wrote the spec, and it stays its maker's.
-    row.private_to = privacy.of_spec(session, schedule.spec, row.made_by)
+    row.private_to = privacy.of_spec(session, schedule.spec, row.made_by, replacing=existing)
     row.made_as = "write" if built_in else viewer.scope
     spec = schedule.spec.model_dump(mode="json")
     if row.spec != spec:
@@ -87,6 +87,7 @@ def save(
     row.turn = uuid.uuid4().hex
     session.add(row)
     session.flush()
+    privacy.spread(session, row.private_to)
     session.refresh(row)
     return row, existing is None
 

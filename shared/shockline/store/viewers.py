@@ -77,9 +77,14 @@ def acting_as(viewer: Viewer) -> Iterator[None]:
         _viewer.reset(token)
 
 
-def as_maker_of(row: Owned) -> AbstractContextManager[None]:
+def maker_of(row: Owned) -> Viewer:
     """A run or a schedule has the rights of the key that made it, whoever sets it going."""
-    return acting_as(Viewer(row.made_by, row.made_as or "write"))
+    return Viewer(row.made_by, row.made_as or "write")
+
+
+def as_maker_of(row: Owned) -> AbstractContextManager[None]:
+    """Act with the rights of a run or a schedule."""
+    return acting_as(maker_of(row))
 
 
 def unrestricted() -> AbstractContextManager[None]:

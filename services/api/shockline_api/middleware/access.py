@@ -56,6 +56,10 @@ class Access:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http" or OPEN_PATHS.fullmatch(scope["path"]):
             return await self._app(scope, receive, send)
+        if not scope["path"].isprintable():
+            # The router lets a path end in a line break, which would slip past the rules above.
+            detail = "No route has control characters in its path."
+            return await problem(404, "not_found", detail)(scope, receive, send)
         await self._refresh_keys()
         refusal = unavailable() if self._keys is None else await self._refusal(scope, self._keys)
         with viewers.acting_as(scope.get("state", {}).get("viewer", viewers.PUBLIC)):

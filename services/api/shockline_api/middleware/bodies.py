@@ -1,5 +1,6 @@
 """Request bodies are read here, up to their limits, before any route sees them."""
 
+import io
 from typing import Any
 
 import pydantic_core
@@ -30,6 +31,8 @@ class BoundedBodies:
                 return await fault(scope, receive, send)
             # `curl -d` labels JSON as a form.
             MutableHeaders(scope=scope)["content-type"] = "application/json"
+        # Routes take a file from here, since reading it from the request would copy it.
+        scope.setdefault("state", {})["body"] = body
         pending = [{"type": "http.request", "body": body}]
 
         async def replay() -> Message:
@@ -41,12 +44,13 @@ class BoundedBodies:
 async def _read(request: Request, limit: float) -> bytes | None:
     if float(request.headers.get("content-length", 0)) > limit:
         return None
-    chunks, size = [], 0
+    # It grows in place and gives up its bytes without a copy.
+    body = io.BytesIO()
     async for chunk in request.stream():
-        chunks.append(chunk)
-        if (size := size + len(chunk)) > limit:
+        body.write(chunk)
+        if body.tell() > limit:
             return None
-    return b"".join(chunks)
+    return body.getvalue()
 
 
 def _json_fault(body: bytes, deepest: int) -> Response | None:

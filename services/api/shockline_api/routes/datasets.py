@@ -82,7 +82,8 @@ class DateQuery(Parameters):
 async def _file(request: Request) -> bytes:
     if request.headers.get("content-type", "").startswith("multipart/"):
         raise InputError("Send the file itself as the body, as `curl -T FILE` does, not a form.")
-    return await request.body()
+    body: bytes = request.state.body
+    return body
 
 
 File = Annotated[bytes, Depends(_file)]
