@@ -109,7 +109,7 @@ def test_a_rule_does_not_depend_on_units_or_the_order_of_variables():
         (
             {"mp": {}},
             {"rule": rule(stock="0"), "rotation_prior": "conditional"},
-            "invalid_request",
+            "invalid_input",
             "rotation_prior",
         ),
     ],

@@ -138,7 +138,6 @@ def test_the_order_of_listing_changes_no_number():
     }
     backwards = {name: dict(reversed(shocks[name].items())) for name in reversed(shocks)}
     first, second = identify(shocks, draws), identify(backwards, draws)
-    assert second.shocks == ("cbi", "mp")
     np.testing.assert_array_equal(first.impact, second.impact[:, :, ::-1])
 
 

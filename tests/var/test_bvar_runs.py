@@ -86,7 +86,9 @@ def test_instruments_are_weighed_like_the_residuals(identification):
     scaled = run(pandemic(), SCALED, identification)
     calm = run(pandemic(), {}, identification, sample={"end": "2020-02"})
     for column in ("lower_68", "upper_68"):
-        np.testing.assert_allclose(cube(scaled, column), cube(calm, column), atol=0.05)
+        # On impact only: the turbulent rows rightly add to what is known of the slopes.
+        impacts = cube(scaled, column)[..., 0], cube(calm, column)[..., 0]
+        np.testing.assert_allclose(*impacts, atol=0.05)
     assert not scaled.warnings
 
 

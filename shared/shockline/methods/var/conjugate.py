@@ -17,8 +17,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_triangular
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg.blas import dtrsm
+from scipy.linalg.lapack import dgeqrf, dpotrf
 from scipy.special import gammaln
 
 from shockline.methods.batches import chunks
@@ -72,10 +72,10 @@ class NormalInverseWishart:
         So many of them are `dummied`, and add no degree of freedom.
         """
         rows = len(outcomes)
-        spread = triangular_factor(np.vstack([np.eye(rows), (design @ self.root).T]))
-        errors = solve_triangular(
-            spread, outcomes - design @ self.mean, trans="T", check_finite=False
-        )
+        # The upper triangle is a root of the rows' covariance, I + X Ω X'. A sampler comes here
+        # many thousand times, and LAPACK's usual wrappers would cost more than the arithmetic.
+        spread = dgeqrf(np.concatenate([np.eye(rows), (design @ self.root).T]))[0][:rows]
+        errors = dtrsm(1.0, spread, outcomes - design @ self.mean, trans_a=1)
         log_spread = 2 * np.log(np.abs(spread.diagonal())).sum()
         return _matrix_t(rows - dummied, self.degrees, self.scale)(errors.T @ errors, log_spread)
 
@@ -132,7 +132,9 @@ class ConjugateRegression:
         step = (self._right * (tightness**2 * self._singular / inflation)) @ self._projected
         on_lags, on_outcomes = self._diffuse_fit[:, :shrunk], self._diffuse_fit[:, shrunk:]
         return NormalInverseWishart(
-            mean=np.vstack([self.prior.mean + deviations * step, on_outcomes - on_lags @ step]),
+            mean=np.concatenate(
+                [self.prior.mean + deviations * step, on_outcomes - on_lags @ step]
+            ),
             root=_lower_blocks(deviations * root, -on_lags @ root, self._diffuse_root),
             scale=np.diag(self.prior.scale) + self._squares(inflation),
             degrees=self._degrees + self._rows,
@@ -141,10 +143,8 @@ class ConjugateRegression:
     def before_data(self, tightness: float) -> NormalInverseWishart:
         """The prior, in the form of a posterior."""
         on_lags, free = np.diag(tightness * np.sqrt(self.prior.variances)), len(self._diffuse_prior)
-        root = _lower_blocks(
-            on_lags, 0.0, solve_triangular(self._diffuse_prior, np.eye(free), check_finite=False)
-        )
-        mean = np.vstack([self.prior.mean, np.zeros((free, len(self.prior.scale)))])
+        root = _lower_blocks(on_lags, 0.0, dtrsm(1.0, self._diffuse_prior, np.eye(free)))
+        mean = np.concatenate([self.prior.mean, np.zeros((free, len(self.prior.scale)))])
         return NormalInverseWishart(mean, root, np.diag(self.prior.scale), self._degrees)
 
     def _squares(self, inflation: Floats) -> Floats:
