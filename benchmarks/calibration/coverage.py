@@ -19,6 +19,7 @@ from shockline.specs import parse_spec
 
 SAMPLES = 1000
 SPANS = (slice(0, 1), slice(1, 7), slice(7, 25), slice(25, 49))
+JOINT = {"joint_bands": True}
 
 
 @dataclass(frozen=True)

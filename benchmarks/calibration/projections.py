@@ -1,6 +1,6 @@
 """How often the bands of `lp` and `blp` hold the true impulse responses."""
 
-from benchmarks.calibration.coverage import Line, main, table
+from benchmarks.calibration.coverage import JOINT, Line, main, table
 
 LP = {"type": "lp"}
 NEWEY_WEST = LP | {"bands": "newey_west"}
@@ -10,11 +10,11 @@ BLP = {"type": "blp", "draws": 300}
 PRESAMPLE = BLP | {"presample": {"end": "1984-12"}}
 
 LINES = {
-    "lp": Line(LP),
+    "lp": Line(LP, fields=JOINT),
     "lp, newey_west": Line(NEWEY_WEST),
     "lp, lag_augmentation": Line(AUGMENTED),
     "lp, anderson_rubin": Line(ROBUST),
-    "LP-IV": Line(LP, "instrumented"),
+    "LP-IV": Line(LP, "instrumented", JOINT),
     "LP-IV, newey_west": Line(NEWEY_WEST, "instrumented"),
     "LP-IV, anderson_rubin": Line(ROBUST, "instrumented"),
     "lp on the true shock": Line(LP, "shock"),

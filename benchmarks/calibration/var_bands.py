@@ -1,14 +1,15 @@
 """How often the bands of `var` and `bvar` hold the true impulse responses."""
 
-from benchmarks.calibration.coverage import Line, main, table
+from benchmarks.calibration.coverage import JOINT, Line, main, table
 
 VAR, BVAR = {"type": "var"}, {"type": "bvar", "draws": 1000}
-JOINT = {"joint_bands": True}
+# Percentiles of 399 replications cover about 0.3 points less than those of the default 1,000.
+BOOTSTRAP = VAR | {"replications": 399}
 
 LINES = {
-    "var": Line(VAR, fields=JOINT),
-    "var, Jentsch and Lunsford": Line(VAR | {"block_length": None, "bias_correction": False}),
-    "var, wild_bootstrap": Line(VAR | {"bands": "wild_bootstrap", "replications": 299}),
+    "var": Line(BOOTSTRAP, fields=JOINT),
+    "var, Jentsch and Lunsford": Line(BOOTSTRAP | {"block_length": None, "bias_correction": False}),
+    "var, wild_bootstrap": Line(BOOTSTRAP | {"bands": "wild_bootstrap"}),
     "var, delta": Line(VAR | {"bands": "delta"}, fields=JOINT),
     "var, anderson_rubin": Line(VAR | {"bands": "anderson_rubin"}),
     "bvar, minnesota": Line(BVAR, fields=JOINT),

@@ -69,6 +69,8 @@ def _rescaled(question, **factors):
             for one in (sizes if isinstance(sizes, list) else [sizes])
         ]
         question = question.patched(normalize=listed if isinstance(sizes, list) else listed[0])
+    elif question.spec["identification"].get("policy"):  # Responses are per unit of the rate.
+        factors = {name: factors.get(name, 1) / factors.get("rate", 1) for name in question.frame}
     return question.with_columns(**columns).undone_by(_divided(factors))
 
 
@@ -202,7 +204,7 @@ def rows_that_are_excluded(question):
     return _spoiled(question, [120, 121])
 
 
-@change()
+@change(redraws=_EIGENVECTORS)
 def a_transform_instead_of_its_result(question):
     logged = '{"series": "d/output", "transform": "log100", "scale": 2}'
     levels = np.exp(question.frame["output"] / 200)
@@ -284,10 +286,21 @@ def _starting_late(question):
     )
 
 
-@change("observed", given=_starting_late)
-def other_outcomes(question):
+def _among(question, *outcomes):
     short = question.with_columns(short=question.frame["z2"]["1988-01":"1995-12"])
-    return short.patched(variables=["d/short", "d/output", "d/prices"])
+    listed = short.patched(variables=[f"d/{name}" for name in outcomes])
+    return replace(listed, aside={"missing_periods": "the short outcome has its own warning"})
+
+
+@change("observed", given=_starting_late)
+def later_outcomes(question):
+    return _among(question, "prices", "short", "output")
+
+
+@change("observed", given=_starting_late)
+def earlier_outcomes(question):
+    among = _among(question, "short", "output", "prices")
+    return replace(among, aside=among.aside | {"shocks": "it is the first outcome's shock"})
 
 
 @change("observed")

@@ -57,6 +57,10 @@ _NO_INTERCEPT = dict.fromkeys(
     ["origins_of_variables", "origins_of_regressors", "origins_of_instruments"],
     "without an intercept, zero is a special value",
 )
+_STATE = {"series": "d/z2", "above": 0, "names": ["high", "low"]}
+_SIGNED = {"origins_of_instruments": "the shock's zero divides the states"}
+_SAMPLED = {"prior": "glp", "hyperparameters": "sampled", "burn_in": 50, "thin": 1}
+_RULE = {"shock": "policy", "variable": "rate", "coefficients": {"output": "+", "prices": "0"}}
 WORDS = {
     "exclude": word(sample={"exclude": _GAPS}),
     "exclude, read as lags": word(sample={"exclude": _GAPS, "exclude_as_lags": False}),
@@ -69,7 +73,8 @@ WORDS = {
         trend="quadratic", seasonal=True, exogenous=["d/x"], redraws="bvar blp"
     ),
     "lags by bic": word("cholesky long_run proxy sign", lags="bic", max_lags=4),
-    "block_exogenous": word("var bvar", block_exogenous=["rate"]),
+    "block_exogenous": word("var bvar", "cholesky proxy sign", block_exogenous=["rate"]),
+    "block_exogenous in the long run": word("long_run", block_exogenous=["rate"], normalize=None),
     "exogenous_responses": word("var bvar surprise_bvar", exogenous_responses=["x"]),
     "cumulate": word(variables=["d/rate", {"series": "d/output", "cumulate": True}, "d/prices"]),
     "delta": word("var", estimator={"bands": "delta"}),
@@ -85,6 +90,17 @@ WORDS = {
     "no policy": word("observed", identification={"policy": None}, normalize=None),
     "long_difference": word("observed", identification={"response": "long_difference"}),
     "cumulative": word("observed", identification={"response": "cumulative"}),
+    "multiplier": word("observed", identification={"response": "multiplier"}, normalize=None),
+    "states": word("observed", identification={"state": _STATE}),
+    "states of a multiplier": word(
+        "observed", identification={"state": _STATE, "response": "multiplier"}, normalize=None
+    ),
+    "the sign as a state": word("observed", identification={"state": "sign"}, depends_on=_SIGNED),
+    "lags by aic": word("cholesky", lags="aic", max_lags=4),
+    "flat": word("bvar", estimator={"prior": "flat"}),
+    "volatility": word("bvar", estimator={"volatility": {"start": "1995-03"}}),
+    "sampled hyperparameters": word("bvar", estimator=_SAMPLED),
+    "rule": word("sign", identification={"rule": _RULE}),
     "narrative": word("sign", identification={"narrative": _NARRATIVE}),
     "sign with an instrument": word("sign", identification={"instruments": _CORRELATED}),
 }

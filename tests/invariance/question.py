@@ -23,13 +23,17 @@ _SAMPLING = 0.2
 
 @dataclass(frozen=True)
 class Question:
-    """`frame` is the dataset `d`. Each of `undo` takes a result table back through one change."""
+    """`frame` is the dataset `d`. Each of `undo` takes a result table back through one change.
+
+    `aside` gives the reason why a table or a warning, by its name, may differ after the changes.
+    """
 
     spec: dict
     frame: pd.DataFrame
     frequency: str = "monthly"
     others: dict[str, Table] = field(default_factory=dict)
     undo: tuple = ()
+    aside: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def simulated(cls, spec):
@@ -81,7 +85,7 @@ def assert_same_answer(before, after, redrawn=False):
     one, other = before.result, after.result
     sampled = redrawn and "draws" in before.spec["estimator"]
     names = _TABLES[:2] if sampled else _TABLES
-    for name in (name for name in names if name in one.tables):
+    for name in (name for name in names if name in one.tables.keys() - after.aside):
         expected, found = before.tables[name].dropna(subset="estimate"), after.tables[name]
         found = found.reindex(expected.index)
         paths = [key for key in ("shock", "variable") if key in expected.index.names]
@@ -97,10 +101,18 @@ def assert_same_answer(before, after, redrawn=False):
         for row, column in np.argwhere(~close)[-1:]:
             where = f"{name}.{columns[column]} at {expected.index[row]}"
             raise AssertionError(f"{where} moved from {old[row, column]} to {new[row, column]}")
-    stages = [result.diagnostics.get("first_stage", []) for result in (one, other)]
-    for expected, found in zip(*stages, strict=False):
+    stages = _first_stages(other, after)
+    for key, expected in _first_stages(one, before).items():
+        found = stages[key]
         assert found["observations"] == expected["observations"], "the first stage moved"
         np.testing.assert_allclose(found["f"], expected["f"], rtol=0.05 if sampled else _ROUNDING)
     chance = {"high_r_hat", "biased_bands"}  # Both are judged on a few draws of all responses.
     differing = {w.code for w in one.warnings} ^ {w.code for w in other.warnings}
-    assert differing <= chance, f"only one side warns {differing}"
+    assert differing <= {*chance, *after.aside}, f"only one side warns {differing}"
+
+
+def _first_stages(result, question):
+    stages = pd.DataFrame(result.diagnostics.get("first_stage", []))
+    for step in question.undo:
+        stages = step("first_stage", stages)
+    return {(one["shock"], one.get("outcome")): one for one in stages.to_dict("records")}

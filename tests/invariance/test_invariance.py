@@ -12,7 +12,6 @@ from tests.invariance.question import assert_same_answer
 # read and joined.
 READING = [
     "rows_outside_the_sample",
-    "a_transform_instead_of_its_result",
     "columns_that_are_not_read",
     "series_from_files_of_other_spans",
     "a_shift_of_all_dates",

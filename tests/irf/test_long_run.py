@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import shockline
 from shockline.errors import InputError
@@ -123,13 +124,27 @@ def test_errors_of_cumulated_responses_match_their_spread(estimator, identificat
     assert_allclose(cube(runs[0])[0, 0], cube(plain)[0, 0].cumsum())
 
 
-def test_anderson_rubin_sets_on_impact_are_the_same_in_a_var_and_in_projections():
+def test_anderson_rubin_sets_on_impact_differ_from_a_vars_only_by_degrees_of_freedom():
+    """A VAR's are the authors', while projections correct all their bands by R / (R - K)."""
     proxy = {"type": "proxy", "shocks": [{"name": "supply", "instrument": "d/z"}]}
+    wider = 2 * stats.norm.cdf(stats.norm.ppf(0.95) * np.sqrt(59 / 56)) - 1
+    fields = {"normalize": {"variable": "growth"}, "levels": [0.9, wider]}
     var, lp = (
-        run(economy(60), one | {"bands": "anderson_rubin"}, proxy, normalize={"variable": "growth"})
+        run(economy(60), one | {"bands": "anderson_rubin"}, proxy, **fields)
         for one in ({"type": "var"}, {"type": "lp", "bandwidth": 0})
     )
-    assert_allclose(cube(var, "upper_90")[..., 0], cube(lp, "upper_90")[..., 0])
+    assert_allclose(cube(var, f"upper_{100 * wider:g}")[..., 0], cube(lp, "upper_90")[..., 0])
+
+
+def test_a_small_economys_shock_cannot_be_scaled_by_the_large_one():
+    with pytest.raises(InputError, match="growth is in the exogenous block") as caught:
+        run(
+            economy(60),
+            {"type": "var"},
+            block_exogenous=["growth"],
+            normalize={"variable": "growth"},
+        )
+    assert (caught.value.code, caught.value.field) == ("zero_impact", "normalize.variable")
 
 
 def test_only_variables_can_be_cumulated():

@@ -103,6 +103,17 @@ def test_a_dummy_in_one_state_and_the_policy_variable_as_an_outcome():
     assert_allclose(cube(result)[:, 0, 0], 1)
 
 
+def test_each_state_takes_its_own_size_and_they_are_compared_at_the_first():
+    columns, signed = simulated(), OBSERVED | {"state": "sign"}
+    sizes = {"z:positive": 0.25, "z:negative": -0.5}
+    listed = [{"shock": shock, "variable": "z", "size": size} for shock, size in sizes.items()]
+    own, alike = (
+        run_lp(columns, signed, normalize=one) for one in (listed, {"variable": "z", "size": 0.25})
+    )
+    assert_allclose(cube(own), cube(alike) * np.reshape([1, -2], (2, 1, 1)))
+    assert own.tables["state_differences"].equals(alike.tables["state_differences"])
+
+
 def test_the_test_of_equal_paths_has_its_size_and_finds_an_asymmetry():
     def p_value(seed, extra):
         z, noise = np.random.default_rng(seed).standard_normal((2, 400))

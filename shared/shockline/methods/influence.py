@@ -48,7 +48,7 @@ class Influence:
         net = self.scores[..., :-1] - self.responses * self.scores[..., -1:]
         return net / self.effects[:, -1:]
 
-    def scaled(self, size: float | Sequence[float]) -> "Influence":
+    def scaled(self, size: Floats | Sequence[float]) -> "Influence":
         """The responses times `size`, of all shocks or of each. A unit effect is exactly that."""
         divisor = self.effects[:, -1:]
         sizes = np.ones_like(self.effects)

@@ -51,13 +51,6 @@ class Bands:
         joint = spec.joint_bands and bool(spec.levels)
         return cls(spec.levels, name != "none", name == "anderson_rubin", joint)
 
-    def correction(self, inflation: float) -> float:
-        """The factor on a VAR's influences, for an `inflation` of R / (R - K).
-
-        Montiel Olea, Stock and Watson's sets take no correction for degrees of freedom.
-        """
-        return 1.0 if self.robust else float(np.sqrt(inflation))
-
     def of_draws(
         self, draws: Floats, progress: Progress = silent, *, point_first: bool = False
     ) -> Columns:

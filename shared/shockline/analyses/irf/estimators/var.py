@@ -178,7 +178,9 @@ class _Run:
     def _influences(
         self, fit: LeastSquares, impact: asymptotic.Linearized, bands: Bands, progress: Progress
     ) -> Iterator[Influence]:
-        horizon, correction = self.identification.spec.horizon, bands.correction(fit.inflation)
+        horizon = self.identification.spec.horizon
+        # Montiel Olea, Stock and Watson's sets take no correction for degrees of freedom.
+        correction = 1.0 if bands.robust else np.sqrt(fit.inflation)
         paths = impulse_responses(fit.coefficients[None], impact.value[None], fit.lags, horizon)[0]
         for step, scores in enumerate(
             asymptotic.response_influences(fit, impact, horizon, progress)

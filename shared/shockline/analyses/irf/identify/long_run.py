@@ -41,6 +41,16 @@ class LongRun(PointIdentification):
                 code="too_many_shocks",
                 field="identification.shocks",
             )
+        block = len(spec.block_exogenous)
+        for shock, moved in self.scaling.normalized.items():
+            if moved < block <= shock:
+                raise InputError(
+                    f"{data.names[moved]} is in the exogenous block, which the shock "
+                    f"{self.shocks[shock]} cannot move. Name only the block's shocks, or give "
+                    "each shock its own variable by a list in `normalize`.",
+                    code="zero_impact",
+                    field=self.scaling.fields[shock],
+                )
 
     def identify(
         self, forms: ReducedForms, rng: np.random.Generator, progress: Progress

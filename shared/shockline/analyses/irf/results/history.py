@@ -5,6 +5,8 @@ the `remainder` that is due to the shocks which are not reported. With the contr
 reported shocks, the last two add up to the first.
 """
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -52,30 +54,25 @@ def system_history(
     one_step: StructuralVar, shocks: Table, impact: Floats, slopes: Floats
 ) -> pd.DataFrame:
     """For projections with `slopes` B_h (H + 1, N, N). Older shocks are part of the baseline."""
-    residuals = _residuals(one_step, np.arange(1))[0].T
+    data, residuals = one_step.data, _residuals(one_step, np.arange(1))[0].T
     of_all = windowed_contributions(np.moveaxis(slopes, 0, 2), residuals).sum(axis=1)
-    responses = np.moveaxis(impact.T @ slopes, 0, 2)
-    return projected_history(shocks, one_step.data, responses, of_all)
-
-
-def projected_history(
-    shocks: Table, data: ModelData, responses: Floats, of_all: Floats | None = None
-) -> pd.DataFrame:
-    """What the last H + 1 `shocks`, with `responses` (S, N, H + 1), add to each variable.
-
-    Without the effect `of_all` (T, N) residuals there is no baseline: the remainder takes it in.
-    """
+    parts = windowed_contributions(np.moveaxis(impact.T @ slopes, 0, 2), shocks.frame.to_numpy())
     axes = {
         "date": format_dates(shocks.dates, shocks.frequency),
         "shock": list(shocks.frame.columns),
-        "variable": list(getattr(data, "names", data)),
+        "variable": data.names,
     }
-    parts = windowed_contributions(responses, shocks.frame.to_numpy())
-    if not isinstance(data, ModelData):
-        return tidy(axes, {"estimate": parts})
-    positions = data.dates.get_indexer(shocks.dates)
-    shown = (positions >= 0)[:, None] & ~np.isnan(parts[:, 0])
-    totals = _totals(np.where(shown, data.values[positions], np.nan), parts.sum(axis=1), of_all)
+    return projected_history(axes, parts, data.values[data.lags :], of_all)
+
+
+def projected_history(
+    axes: Mapping[str, Sequence[str]], parts: Floats, actual: Floats, of_all: Floats | None = None
+) -> pd.DataFrame:
+    """The table of the shocks' `parts` (T, S, N) in the `actual` values (T, N).
+
+    Without the effect `of_all` (T, N) residuals there is no baseline: the remainder takes it in.
+    """
+    totals = _totals(np.where(np.isnan(parts[:, 0]), np.nan, actual), parts.sum(axis=1), of_all)
     return tidy(axes, {"estimate": parts} | {name: one[:, None] for name, one in totals.items()})
 
 

@@ -21,7 +21,6 @@ from shockline.analyses.irf.identify.registry import (
     point_identification_of,
 )
 from shockline.analyses.irf.model import horizons
-from shockline.analyses.irf.model.lags import residual_findings
 from shockline.analyses.irf.results.report import (
     Findings,
     projection_result,
@@ -135,8 +134,7 @@ class _Run:
         if bands and estimator.bands == "posterior":
             draws = Draws(bands.draws, self.identification.shocks, data.names, bands.sizes)
             warnings += bands.warnings
-        of_residuals, notices = residual_findings(data, mean)
-        findings = Findings(diagnostics | of_residuals, self.samples.warnings + warnings + notices)
+        findings = Findings(diagnostics, self.samples.warnings + warnings)
         return projection_result(one_step, blocks, columns, findings, draws)
 
     def _priors(

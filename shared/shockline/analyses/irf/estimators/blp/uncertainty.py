@@ -34,7 +34,7 @@ class BlpBands:
         self._impact_draws = impact_draws - np.median(impact_draws, axis=0) + impact
         self._horizons: list[Columns] = []
         count, size, shocks = impact_draws.shape
-        paths = estimator.bands == "posterior" or self._data.cumulated.any()
+        paths = estimator.bands == "posterior" or self._data.cumulated.any() or self._bands.joint
         shape = shocks, size, spec.horizon + 1
         self._kept, self.warnings = draws_to_store(count * paths, int(np.prod(shape)))
         self.sizes = model.sizes[self._kept] if spec.normalize else None
@@ -80,7 +80,7 @@ class BlpBands:
             for name, column in self._bands.of_draws(sums).items():
                 if name in columns:
                     columns[name][:, summed] = column
-        return columns
+        return columns | self._bands.joint_of_draws(columns, self.draws)
 
     def _add_draws(self, responses: Floats, slopes: Floats, scores: Floats | None) -> None:
         if len(self._kept):

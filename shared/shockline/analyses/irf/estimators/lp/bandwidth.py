@@ -9,9 +9,6 @@ from collections.abc import Callable, Mapping
 
 from shockline.specs.projections import LpEstimator
 
-# Past this many seconds of factoring regressors, the choice waits for the run itself.
-QUICK_CHECK = 0.5
-
 
 def resolved(estimator: LpEstimator, correlated: Callable[[], Mapping[str, bool]]) -> LpEstimator:
     """With nothing left to choose. Only `auto` asks, by outcome, if the shock is `correlated`."""

@@ -50,14 +50,18 @@ def check_options(spec: IrfSpec, estimator: LpEstimator, observed: ObservedIdent
             field="normalize",
         )
     impulse = (observed.policy or observed.shock).result_name
-    if spec.normalize and spec.normalize.variable != impulse:
-        raise InputError(
-            f"These projections are on {impulse}, so only it can set the scale. Normalize on it, "
-            f"or make {spec.normalize.variable} the identification.policy that the shock "
-            "instruments.",
-            code="unknown_variable",
-            field="normalize.variable",
-        )
+    scales = spec.normalize if isinstance(spec.normalize, list) else [spec.normalize]
+    for at, scale in enumerate(scales):
+        if scale and scale.variable != impulse:
+            raise InputError(
+                f"These projections are on {impulse}, so only it can set the scale. Normalize on "
+                f"it, or make {scale.variable} the identification.policy that the shock "
+                "instruments.",
+                code="unknown_variable",
+                field=f"normalize.{at}.variable"
+                if scales is spec.normalize
+                else "normalize.variable",
+            )
 
 
 def differenced_twice(outcomes: Sequence[SeriesOptions], response: str) -> Iterator[Notice]:

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from shockline.analyses.irf.bands import Bands, Columns
-from shockline.analyses.irf.estimators.lp.bandwidth import QUICK_CHECK, resolved
+from shockline.analyses.irf.estimators.lp.bandwidth import resolved
+from shockline.analyses.irf.estimators.lp.cost import is_quick, projection_cost
 from shockline.analyses.irf.estimators.lp.first_stage import first_stages
 from shockline.analyses.irf.estimators.lp.options import check_options, differenced_twice
 from shockline.analyses.irf.estimators.lp.tables import Fitted
@@ -17,8 +18,9 @@ from shockline.analyses.irf.identify.observed import Equation, observed_equation
 from shockline.analyses.irf.model import horizons
 from shockline.analyses.irf.model.data import ModelData
 from shockline.analyses.irf.model.joining import model_data
+from shockline.analyses.irf.model.scaling import check_normalized_shocks
 from shockline.analyses.irf.results.report import Findings, irf_result
-from shockline.analyses.result import Cost, Plan, Result, SampleUsed
+from shockline.analyses.result import Plan, Result, SampleUsed
 from shockline.analyses.series import Inputs
 from shockline.errors import Notice
 from shockline.methods.common import Ints, Mask, Progress, stage
@@ -41,18 +43,13 @@ def plan(asked: IrfSpec, estimator: LpEstimator, inputs: Inputs) -> Plan:
     data = model_data(outcomes_only, inputs, allow_missing=True, joint=False)
     equations, warnings = observed_equations(spec, estimator, observed, data, inputs)
     run = _Run(spec, estimator, observed, data, equations, warnings)
+    check_normalized_shocks(spec, run.shocks)
     horizons.bandwidths(estimator, run.observations)  # Refuses one as long as a sample.
-
-    periods, widths = len(data.dates), np.array([one.regressors.width for one in equations])
-    factoring = float(3e-10 * periods * (widths**2).sum())
-    if factoring < QUICK_CHECK:
+    shapes = [(len(one.data.dates), one.regressors.width, len(one.positions)) for one in equations]
+    if is_quick(shapes):
         asked = asked.model_copy(update={"estimator": run.estimator})
-    shocks = tuple(shock.name for shock in equations[0].regressors.shocks)
-    per_horizon = 4e-4 + 6e-11 * widths**3 + 4e-9 * periods * widths
-    seconds = 4 * factoring + (spec.horizon + 1) * (per_horizon.sum() + 1e-7 * data.values.size)
-    scores = 16.0 * len(shocks) * (len(widths) + len(data.names)) * (spec.horizon + 1)
-    memory = periods * (48.0 * widths.max() + scores) + 200 * data.values.size
-    cost, axes = Cost(float(seconds), float(memory)), data.response_axes(shocks)
+    cost = projection_cost(shapes, len(run.shocks), spec, keeps_scores=True)
+    axes = data.response_axes(run.shocks)
     return Plan(run.execute, cost, observed.policy is None, spec=asked, responses=axes)
 
 
@@ -70,6 +67,11 @@ class _Run:
         """The fewest (H + 1,) of any outcome."""
         return np.asarray(np.min([one.rows.sum(axis=1) for one in self.equations], axis=0))
 
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        """The shock's name, or one for each state."""
+        return tuple(shock.name for shock in self.equations[0].regressors.shocks)
+
     @cached_property
     def estimator(self) -> LpEstimator:
         """With its bands chosen, once no controls are collinear."""
@@ -84,13 +86,12 @@ class _Run:
     def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
         spec, observed, data = self.spec, self.observed, self.data
         fitted = self._fit(progress)
-        shocks = [shock.name for shock in self.equations[0].regressors.shocks]
         shocked = self._dates([one.rows[0] for one in self.equations])
         diagnostics: dict[str, Any] = {
             "response": observed.response,
             "scale": {
                 "variable": (observed.policy or observed.shock).result_name,
-                "size": fitted.sizes[0],
+                "size": fitted.sizes[0, 0],
                 "sizes": dict(zip(data.names, self._sizes(fitted), strict=True)),
             },
             "observations": self.observations,
@@ -101,7 +102,7 @@ class _Run:
         widest = max(one.regressors.width for one in self.equations)
         warnings = (*self.warnings, *differenced_twice(spec.variables, observed.response))
         warnings += horizons.short_sample_warning(self.observations, widest)
-        findings = [Findings(diagnostics, warnings), self._of_impulse(fitted, shocks)]
+        findings = [Findings(diagnostics, warnings), self._of_impulse(fitted)]
         if observed.state:
             findings.append(self._of_states(fitted, rng))
 
@@ -109,7 +110,7 @@ class _Run:
         notices = horizons.data_warnings(replace(data, dates=read), np.ones(len(read), bool))
         dated = None if observed.policy else fitted.dated
         data, columns = replace(data, warnings=notices), self._columns(fitted)
-        result = irf_result(spec, data, shocks, columns, *findings, dated=dated)
+        result = irf_result(spec, data, self.shocks, columns, *findings, dated=dated)
         return replace(
             result, sample=SampleUsed.of(read, data.frequency, int(self.observations[0]))
         )
@@ -127,11 +128,10 @@ class _Run:
             fits.append(
                 single_equation(equation.outcomes, shocks, policy, controls, bandwidths, share)
             )
-            if self.spec.normalize:
-                sizes.append(self.spec.normalize.size)
-            else:
-                sizes.append(1.0 if regressors.policy else equation.deviation)
-        return Fitted(self.equations, fits, sizes)
+            scales = (self.spec.normalization_of(shock)[0] for shock in self.shocks)
+            usual = 1.0 if regressors.policy else equation.deviation
+            sizes.append([scale.size if scale else usual for scale in scales])
+        return Fitted(self.equations, fits, np.array(sizes))
 
     def _columns(self, fitted: Fitted) -> Columns:
         bands, parts = Bands.of(self.spec), []
@@ -147,9 +147,9 @@ class _Run:
 
     @staticmethod
     def _sizes(fitted: Fitted) -> list[float]:
-        return list(fitted.by_outcome([np.full((1, 1), size) for size in fitted.sizes])[:, 0])
+        return list(fitted.by_outcome([sizes[:1, None] for sizes in fitted.sizes])[:, 0])
 
-    def _of_impulse(self, fitted: Fitted, shocks: list[str]) -> Findings:
+    def _of_impulse(self, fitted: Fitted) -> Findings:
         """An instrument's first stage, or else the tables that need the shock itself."""
         if self.observed.policy:
             stages, warnings = first_stages(self.equations, fitted.fits)
@@ -159,7 +159,7 @@ class _Run:
             tables = {"fevd": fitted.shares, **tables}
             if self.observed.response != "cumulative" and self.spec.history_draws != 0:
                 tables["history"] = fitted.history
-        sizes = dict.fromkeys(shocks, fitted.sizes[0] / self.equations[0].deviation)
+        sizes = dict(zip(self.shocks, fitted.sizes[0] / self.equations[0].deviation, strict=True))
         return Findings({"shock_sizes": sizes}, tuple(self._unlike_sizes(fitted)), tables)
 
     def _unlike_sizes(self, fitted: Fitted) -> Iterator[Notice]:

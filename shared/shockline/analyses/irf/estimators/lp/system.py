@@ -15,20 +15,20 @@ from functools import cached_property
 import numpy as np
 
 from shockline.analyses.irf.bands import Bands
-from shockline.analyses.irf.estimators.lp.bandwidth import QUICK_CHECK, resolved
+from shockline.analyses.irf.estimators.lp.bandwidth import resolved
+from shockline.analyses.irf.estimators.lp.cost import is_quick, projection_cost
 from shockline.analyses.irf.identify.base import PointIdentification
 from shockline.analyses.irf.identify.registry import (
     point_identification_of,
 )
 from shockline.analyses.irf.model import horizons
 from shockline.analyses.irf.model.joining import model_data
-from shockline.analyses.irf.model.lags import residual_findings
 from shockline.analyses.irf.results.report import (
     Findings,
     projection_result,
 )
 from shockline.analyses.irf.results.structural_var import StructuralVar
-from shockline.analyses.result import Cost, Plan, Result
+from shockline.analyses.result import Plan, Result
 from shockline.analyses.series import Inputs
 from shockline.errors import InputError
 from shockline.methods.common import Floats, Ints, Progress
@@ -40,15 +40,6 @@ from shockline.methods.var.least_squares import LeastSquares, fit_least_squares
 from shockline.methods.var.replications import point_estimate
 from shockline.specs.irf import IrfSpec
 from shockline.specs.projections import LpEstimator
-
-# Seconds on one core, timed to within a factor of two or so. They only decide what is too large.
-_PER_HORIZON = 5e-4  # Python's overhead.
-_PER_QR_TERM = 5e-10  # Making the controls orthonormal, once: T K² terms.
-_PER_CHOLESKY_TERM = 3e-11  # Adjusting them to a horizon's rows: K³.
-_PER_PRODUCT_TERM = 1e-9  # Partialling them out: T K N.
-_PER_SCORE = 3e-8  # Newey-West sums: T S N.
-# Bytes: about six copies of the design and ten of the scores are alive, and tables hold text.
-_PER_DESIGN_CELL, _PER_SCORE_CELL, _PER_TABLE_ROW = 48.0, 80.0, 200.0
 
 
 def plan(asked: IrfSpec, estimator: LpEstimator, inputs: Inputs) -> Plan:
@@ -65,11 +56,13 @@ def plan(asked: IrfSpec, estimator: LpEstimator, inputs: Inputs) -> Plan:
     horizons.check_horizons(observations, data.width)
     horizons.bandwidths(estimator, observations)  # Refuses one as long as the sample.
     run = _Run(estimator, identification, Bands.of(spec), observations)
-    if _PER_QR_TERM * len(data.dates) * data.width**2 < QUICK_CHECK:
+    shapes = [(len(data.dates), data.width, len(data.names))]
+    if is_quick(shapes):
         with suppress(np.linalg.LinAlgError):  # The run reports a singular model.
             asked = asked.model_copy(update={"estimator": run.estimator})
     axes = data.response_axes(identification.shocks)
-    return Plan(run.execute, run.cost(), spec=asked, responses=axes)
+    cost = projection_cost(shapes, len(identification.shocks), spec, keeps_scores=False)
+    return Plan(run.execute, cost, spec=asked, responses=axes)
 
 
 @dataclass(frozen=True)
@@ -143,20 +136,4 @@ class _Run:
             warnings = self.identification.known_impact_warning() + warnings
         diagnostics = {"observations": self.observations, "bandwidth": self.bandwidths}
         chosen = {"bands": self.estimator.bands, "impact_uncertainty": counted}
-        of_residuals, notices = residual_findings(self.identification.data, self.fit.coefficients)
-        return Findings(diagnostics | chosen | of_residuals, warnings + notices)
-
-    def cost(self) -> Cost:
-        data, horizon = self.identification.data, self.identification.spec.horizon
-        (periods, size), width = data.values.shape, data.width
-        responses = len(self.identification.shocks) * size
-        each_horizon = (
-            _PER_HORIZON
-            + _PER_CHOLESKY_TERM * width**3
-            + periods * (_PER_PRODUCT_TERM * width * size + _PER_SCORE * responses)
-        )
-        return Cost(
-            _PER_QR_TERM * periods * width**2 + horizon * each_horizon,
-            periods * (_PER_DESIGN_CELL * width + _PER_SCORE_CELL * responses)
-            + _PER_TABLE_ROW * responses * (periods + horizon),
-        )
+        return Findings(diagnostics | chosen, warnings)

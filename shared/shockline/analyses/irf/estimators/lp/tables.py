@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from shockline.analyses.irf.bands import Bands
 from shockline.analyses.irf.identify.observed import Equation
 from shockline.analyses.irf.model.horizons import SPARE
+from shockline.analyses.irf.results.history import projected_history
 from shockline.analyses.irf.results.tidy import response_table, tidy
 from shockline.methods.common import Floats, Progress
 from shockline.methods.influence import Influence, cumulated
@@ -25,11 +26,11 @@ _PATHS = 10_000
 
 @dataclass(frozen=True)
 class Fitted:
-    """The `equations` with their `fits`, and the `sizes` of the shock that each shows."""
+    """The `equations` with their `fits`, and the `sizes` (equations, S) of the shocks shown."""
 
     equations: list[Equation]
     fits: list[SingleEquation]
-    sizes: list[float]
+    sizes: Floats
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -53,7 +54,7 @@ class Fitted:
         """The shock in the first outcome's equation, in multiples of the size that it shows."""
         first = self.equations[0]
         seen = np.flatnonzero(~np.isnan(first.surprises))
-        shocks = {first.regressors.shock.name: first.surprises / self.sizes[0]}
+        shocks = {first.regressors.shock.name: first.surprises / self.sizes[0, 0]}
         frame = pd.DataFrame(shocks, first.data.dates).iloc[seen[0] : seen[-1] + 1]
         return Table(frame, first.data.frequency)
 
@@ -87,8 +88,10 @@ class Fitted:
         dates, parts = dates.unique().sort_values(), []
         for equation, fit in zip(self.equations, self.fits, strict=True):
             paths = windowed_contributions(_per_unit(fit), equation.surprises[:, None])[:, 0]
-            parts.append(pd.DataFrame(paths, equation.data.dates).reindex(dates).to_numpy().T)
-        values: Floats = self.by_outcome(parts).T
+            both = paths, equation.data.values[:, equation.positions]
+            dated = (pd.DataFrame(one, equation.data.dates).reindex(dates) for one in both)
+            parts.append(np.array([one.to_numpy().T for one in dated]))
+        values, actual = self.by_outcome(parts).mT
         seen = np.flatnonzero(~np.isnan(values).all(axis=1))
         span = slice(seen[0], seen[-1] + 1)
         axes = {
@@ -96,13 +99,17 @@ class Fitted:
             "shock": [first.regressors.shock.name],
             "variable": list(self.names),
         }
-        return tidy(axes, {"estimate": values[span, None]})
+        return projected_history(axes, values[span, None], actual[span])
 
     def differences(self, bands: Bands, rng: np.random.Generator) -> pd.DataFrame:
-        """The first state's responses less the second's, with tests that they are the same."""
+        """The first state's responses less the second's, with tests that they are the same.
+
+        Both are for a shock of the first state's size.
+        """
         steps, parts = len(self.fits[0].horizons), []
         normals = rng.standard_normal((_PATHS, steps))
-        for equation, horizons in zip(self.equations, self.influences(), strict=True):
+        alike = replace(self, sizes=self.sizes[:, :1])
+        for equation, horizons in zip(self.equations, alike.influences(), strict=True):
             summed = equation.data.cumulated[equation.positions]
             parts.append(asdict(state_differences(list(cumulated(horizons, summed)), normals)))
         found = {name: self.by_outcome([part[name] for part in parts]) for name in parts[0]}

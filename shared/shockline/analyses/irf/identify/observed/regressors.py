@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -112,10 +113,13 @@ class Regressors:
             # A dummy for one date is constant in the other state.
             seen = [term.values[self.starts & (state.values > 0)] for state in self.states]
             varies = [(values != values[:1] * self.intercept).any() for values in seen]
-            terms += [
-                term.times(state) for state, it in zip(self.states, varies, strict=True) if it
-            ]
+            terms += [self._in_state(term, state) for state in compress(self.states, varies)]
         return terms
+
+    def _in_state(self, term: Term, state: Term) -> Term:
+        """Each state's intercept absorbs a control's mean, which would swamp its variation."""
+        mean = term.values[self.starts].mean() if self.intercept and self.starts.any() else 0
+        return replace(term, values=term.values - mean).times(state)
 
     def _controls(self) -> list[Term]:
         lags = [
@@ -124,5 +128,5 @@ class Regressors:
             for term in self.lagged
         ]
         if self.interacted:
-            lags = [term.times(state) for state in self.states for term in lags]
+            lags = [self._in_state(term, state) for state in self.states for term in lags]
         return [*self._current, *lags]
