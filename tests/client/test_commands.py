@@ -170,7 +170,7 @@ def test_exit_codes_tell_the_ends_apart(command, api, proxy, monkeypatch):
     command("submit", spec_file(QUICK_IRF | {"lags": 0}), code=2)
 
     run_id = command("submit", spec_file(QUICK_IRF)).stdout.strip()
-    monkeypatch.setattr("shockline.analyses.execute", lambda *_: 1 / 0)
+    monkeypatch.setattr("shockline.analyses.start", lambda *_: 1 / 0)
     api.settle()
     assert "A fault in Shockline" in command("watch", run_id, code=1).stderr
     proxy.faults += [httpx.Response(503)] * 5
