@@ -12,7 +12,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from shockline.specs import Spec
-from shockline.specs.common import Column, RowFilter, RunSpec
+from shockline.specs.common import RowFilter, RunSpec
 from shockline.specs.comparison import ComparisonSpec
 from shockline.specs.kinds import KINDS
 
@@ -21,11 +21,9 @@ _Schema = dict[str, Any]
 _OPENING = """# Spec reference
 
 Every field of every spec, generated from the models. [Specs](specs.md) explains series and samples.
-A field with no default is required.
 """
-_TYPES = {"integer": "whole number", "string": "text", "boolean": "true, false"}
-# Fields that many models inherit are listed once, under the model that they come from.
-_SHARED = {"RunSpec": RunSpec, "Column": Column, "RowFilter": RowFilter}
+_TYPES = {"string": "text"}
+_SERIES = "dataset/column, [SeriesOptions](#seriesoptions)"
 
 
 def spec_reference() -> str:
@@ -47,22 +45,25 @@ def _section(name: str, models: dict[str, _Schema]) -> Iterator[str]:
     model, bases = models[name], _bases(name, models)
     also = f"Also takes the fields of {' and '.join(map(_link, bases))}." if bases else ""
     yield from (f"## {name}", "", _line(f"{model.get('description', '')} {also}"), "")
-    yield from ("| field | takes | default | meaning |", "| --- | --- | --- | --- |")
     inherited = {field for base in bases for field in models[base]["properties"]}
     for field, schema in model["properties"].items():
         if field not in inherited:
-            default = "" if field in model.get("required", ()) else _default(schema)
-            yield f"| `{field}` | {_takes(schema)} | {default} | {_meaning(schema)} |"
+            required = field in model.get("required", ()) and "const" not in schema
+            terms = _takes(schema) + ("; required" if required else _default(schema))
+            yield f"- `{field}` ({terms}). {_line(schema.get('description', ''))}".rstrip()
     yield ""
 
 
 def _bases(name: str, models: dict[str, _Schema]) -> list[str]:
-    own = models[name]["properties"].items()
-    return [
-        one
-        for one in _SHARED
-        if one != name and all(field in own for field in models[one]["properties"].items())
-    ]
+    """The models whose fields are all among this one's, so that each field is listed once."""
+    own = models[name]["properties"]
+    within = {
+        other: fields.keys()
+        for other, model in models.items()
+        if 1 < len(fields := model["properties"]) < len(own)
+        and all(own.get(field) == schema for field, schema in fields.items())
+    }
+    return [one for one in within if not any(within[one] < fields for fields in within.values())]
 
 
 def _references(schema: Any) -> Iterator[str]:
@@ -78,16 +79,17 @@ def _takes(schema: _Schema) -> str:
         name = next(_references(schema))
         return "any" if name == "JsonValue" else _link(name)
     if options := schema.get("anyOf") or schema.get("oneOf"):
-        return ", ".join(dict.fromkeys(_takes(one) for one in options if one.get("type") != "null"))
+        forms = dict.fromkeys(_takes(one) for one in options if one.get("type") != "null")
+        return ", ".join(forms).replace(_SERIES, "[series](#seriesoptions)")
     if values := schema.get("enum") or [schema[key] for key in ("const",) if key in schema]:
         return ", ".join(f"`{value}`" for value in values)
     if schema.get("type") == "array":
-        return f"list of ({_takes(schema.get('items') or schema['prefixItems'][0])})"
+        return f"list of {_takes(schema.get('items') or schema['prefixItems'][0])}"
     if schema.get("type") == "object":
         inner = [*schema.get("patternProperties", {}).values(), schema.get("additionalProperties")][
             0
         ]
-        return f"by name: ({_takes(inner)})" if isinstance(inner, dict) and inner else "object"
+        return f"by name: {_takes(inner)}" if isinstance(inner, dict) and inner else "object"
     if schema.get("description") == "dataset/column":
         return "dataset/column"
     return (
@@ -99,13 +101,8 @@ def _takes(schema: _Schema) -> str:
 
 def _default(schema: _Schema) -> str:
     default = schema.get("default")
-    return (
-        "none" if isinstance(default, dict) or default in (None, []) else f"`{json.dumps(default)}`"
-    )
-
-
-def _meaning(schema: _Schema) -> str:
-    return _line(schema.get("description", "")).replace("|", "\\|")
+    unset = isinstance(default, dict) or default in (None, []) or "const" in schema
+    return "" if unset else f"; default `{json.dumps(default)}`"
 
 
 def _line(text: str) -> str:
