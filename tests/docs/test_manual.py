@@ -19,6 +19,7 @@ from shockline.specs.reference import spec_reference
 from shockline.templates import templates
 from tests.support.material import ROOT, data_file
 from tests.support.processes import embedded
+from tests.support.publisher import local_publisher, real_files
 
 PAGES = {
     page.relative_to(ROOT).as_posix(): page.read_text("utf-8")
@@ -82,10 +83,19 @@ def test_scripts_run(server, tmp_path, page, language):
         "SHOCKLINE_HOME": str(tmp_path),
         "PATH": path,
     }
-    done = subprocess.run(
-        [*interpreter, "-c", script], cwd=tmp_path, env=environment, capture_output=True, text=True
-    )
+    with local_publisher() as publisher:
+        if re.search(r'^[^#]*(feed|dataset|join\w*)\(\[?"(?!demo)', script, re.MULTILINE):
+            publisher.answers |= real_files()
+            environment |= {f"SHOCKLINE_{k.upper()}": str(v) for k, v in publisher.settings.items()}
+        command = [*interpreter, "-c", script]
+        done = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
     assert done.returncode == 0, done.stdout + done.stderr
+    if page in ("README.md", "docs/tutorial.md") and language == "python":
+        assert "First stage" in done.stdout
+        assert "weak_instrument" not in done.stdout
+        assert (tmp_path / "responses.png").read_bytes().startswith(b"\x89PNG")
     if page == "README.md" and language == "sh":
         shown, answered = (
             pd.read_csv(io.StringIO(t)) for t in (blocks(page, "csv")[0], done.stdout)
@@ -104,11 +114,15 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
+def test_only_contributors_are_told_of_the_papers_folder():
+    assert [page for page, text in PAGES.items() if "../shared" in text] == ["docs/contributing.md"]
+
+
 def test_the_spec_reference_is_current():
     assert PAGES["docs/spec-reference.md"] == spec_reference(), "run `make openapi`"
 
 
 def test_the_readme_lists_every_page_and_the_manual_every_setting():
     assert [page for page in PAGES if f"({page})" not in PAGES["README.md"]] == ["README.md"]
-    manual = PAGES["docs/operations.md"] + PAGES["docs/feeds.md"]
+    manual = "".join(PAGES[f"docs/{page}.md"] for page in ("operations", "feeds", "sources"))
     assert [name for name in Settings.model_fields if f"{name.upper()}`" not in manual] == []
