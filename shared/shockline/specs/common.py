@@ -75,7 +75,7 @@ def _parts(value: object, path: _Path = ()) -> Iterator[tuple[_Path, Model]]:
             yield from _parts(item, (*path, key))
 
 
-class Column(Model):
+class ColumnOptions(Model):
     """A column as it is, or a flag made from it: 1 on the rows that pass a test, 0 on others."""
 
     series: ColumnPath
@@ -108,8 +108,9 @@ class Column(Model):
         return super().datasets() | {self.source}
 
 
+Column = ColumnOptions
 Flag = Annotated[
-    Annotated[ColumnPath, Tag("a path")] | Annotated[Column, Tag("a test")],
+    Annotated[ColumnPath, Tag("a path")] | Annotated[ColumnOptions, Tag("a test")],
     Discriminator(lambda flag: "a path" if isinstance(flag, str) else "a test"),
 ]
 
@@ -126,7 +127,7 @@ class RowFilter(Model):
         return super().datasets() | {path.partition("/")[0] for path in paths}
 
 
-class SeriesOptions(RowFilter, Column):
+class SeriesOptions(RowFilter, ColumnOptions):
     """A column, and the steps applied to it in this order: filter, aggregate, transform, scale."""
 
     name: Label | None = Field(None, description="Its name in results. Default: the column's.")

@@ -5,11 +5,11 @@ import difflib
 import pandas as pd
 
 from shockline.errors import InputError
-from shockline.specs.common import Column
+from shockline.specs.common import ColumnOptions
 from shockline.tables.table import Table
 
 
-def column_values(table: Table, column: Column) -> "pd.Series[float]":
+def column_values(table: Table, column: ColumnOptions) -> "pd.Series[float]":
     """The column's numbers, or 1 and 0 by its test. Blank text fails a test."""
     if column.equals is None and column.contains is None:
         numbers = table.numbers(column.column, column.source)

@@ -13,7 +13,7 @@ from shockline.analyses.series.matching import common_keys
 from shockline.analyses.series.samples import selected
 from shockline.errors import InputError
 from shockline.methods.common import Floats, Mask
-from shockline.specs.common import Column, RowFilter, Sample, SeriesOptions
+from shockline.specs.common import ColumnOptions, RowFilter, Sample, SeriesOptions
 from shockline.tables.periods import (
     FINE_TO_COARSE,
     REGULAR,
@@ -52,11 +52,11 @@ class Inputs:
             )
         return self._tables[dataset]
 
-    def frequency_of(self, series: Column) -> Frequency:
+    def frequency_of(self, series: ColumnOptions) -> Frequency:
         """That of the series' dataset."""
         return self.table(series.source).frequency
 
-    def column(self, column: Column) -> Floats:
+    def column(self, column: ColumnOptions) -> Floats:
         """A value for each row of its dataset, before any filter."""
         table = self.table(column.source)
         values = np.asarray(column_values(table, column))
@@ -121,7 +121,7 @@ class Inputs:
         kept, blanks = np.ones(len(valued), dtype=bool), {}
         for named, wanted in ((flags.where, True), (flags.unless, False)):
             if named:
-                column = Column(series=named) if isinstance(named, str) else named
+                column = ColumnOptions(series=named) if isinstance(named, str) else named
                 flag = self._flag(column, dataset)
                 blanks[column.series] = np.isnan(flag) & valued
                 kept &= ((np.nan_to_num(flag) != 0) == wanted) | blanks[column.series]
@@ -138,7 +138,7 @@ class Inputs:
             if blank.any()
         )
 
-    def _flag(self, column: Column, dataset: str) -> Floats:
+    def _flag(self, column: ColumnOptions, dataset: str) -> Floats:
         """The flag on each row of `dataset`. It is 0 on a date that another dataset lacks."""
         flag, own, other = self.column(column), self.table(dataset), self.table(column.source)
         if column.source == dataset:
