@@ -1,8 +1,10 @@
 PYTHON ?= python3
 PORT ?= 8000
+SEED ?= 1
+SOAK_SECONDS ?= 600
 BIN := .venv/bin
 
-.PHONY: run install test lint bench coverage-study openapi constraints
+.PHONY: run install test test-lowest soak lint bench coverage-study openapi constraints
 
 run: .venv/.runtime
 	$(BIN)/shockline serve --port $(PORT)
@@ -11,6 +13,17 @@ install: .venv/.development
 
 test: install
 	$(BIN)/pytest -n 2 --dist loadfile
+
+# Each direct dependency at the lowest version that pyproject.toml allows. Needs uv.
+test-lowest:
+	uv venv --quiet --clear --python $(PYTHON) .venv-lowest
+	uv pip compile --quiet --python .venv-lowest --resolution lowest-direct --no-deps \
+		pyproject.toml -o .venv-lowest/floors.txt
+	uv pip install --quiet --python .venv-lowest -c .venv-lowest/floors.txt -e ".[dev]"
+	.venv-lowest/bin/pytest $(or $(TESTS),-n 2 --dist loadfile)
+
+soak: install
+	$(BIN)/python -m tests.faults.soak --seed $(SEED) --seconds $(SOAK_SECONDS)
 
 lint: install
 	$(BIN)/ruff check .

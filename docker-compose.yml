@@ -8,6 +8,7 @@ x-shockline: &shockline
   environment:
     SHOCKLINE_DATABASE_URL: postgresql://shockline@postgres/shockline
     PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
+    # This password goes into a URL, so keep it to letters and digits.
     SHOCKLINE_REDIS_URL: redis://:${REDIS_PASSWORD:?Set REDIS_PASSWORD in .env}@redis/0
     SHOCKLINE_ALIVE_FILE: /tmp/alive
   depends_on:

@@ -22,6 +22,8 @@ _Names = Annotated[list[Name], NoDecode, BeforeValidator(_split)]
 
 
 class Settings(BaseSettings):
+    """docs/operations.md and docs/sources.md say what each means."""
+
     model_config = SettingsConfigDict(
         env_prefix="SHOCKLINE_", env_ignore_empty=True, frozen=True, hide_input_in_errors=True
     )
@@ -94,10 +96,12 @@ class Settings(BaseSettings):
 
     @property
     def embedded(self) -> bool:
+        """Whether data is kept in SQLite, under `home`."""
         return self.database_url is None
 
     @property
     def read_limits(self) -> ReadLimits:
+        """The limits that the file reader applies."""
         return ReadLimits(
             unpacked_bytes=int(self.max_unpacked_mb * MEGABYTE),
             rows=self.max_rows,

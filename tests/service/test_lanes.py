@@ -7,15 +7,16 @@ import pytest
 from shockline.jobs.scheduling import fire_due
 from shockline.jobs.submission import Caller, submit
 from shockline.specs import parse_spec
-from shockline.store import lanes, queue, runs
+from shockline.store import lanes, queue, runs, viewers
 from shockline.store.models import RunRow
 from tests.faults.watching import fomc_csv
 from tests.support.demo import DECOMPOSE, QUICK_IRF
 
 
 def queue_up(api, team, spec, count=1):
-    for _ in range(count):
-        submit(api.service, parse_spec(spec), Caller(f"key of {team}", name=team))
+    with viewers.acting_as(viewers.Viewer(team, "team")):
+        for _ in range(count):
+            submit(api.service, parse_spec(spec), Caller(f"key of {team}"))
 
 
 def take(api, lane, end=True):

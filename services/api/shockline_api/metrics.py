@@ -19,6 +19,7 @@ _WINDOW = timedelta(hours=1)
 
 
 def exposition(service: Service) -> bytes:
+    """Every gauge, in Prometheus' text format."""
     registry = CollectorRegistry()
     with service.database.read() as session:
         # These are counts without names, and a monitor's key must see the whole load.

@@ -36,6 +36,7 @@ def problem(
     headers: Mapping[str, str] | None = None,
     category: str | None = None,
 ) -> Response:
+    """The answer that carries an error."""
     title = HTTPStatus(status).phrase
     body = Problem(
         type="about:blank",
@@ -50,11 +51,14 @@ def problem(
 
 
 def unavailable() -> Response:
+    """The answer while the database is down."""
     detail = "The database cannot be reached. Try again shortly."
     return problem(503, "database_unavailable", detail, headers=_RETRY_SOON)
 
 
 def handle_errors(app: FastAPI) -> None:
+    """Turn what routes raise into problem documents."""
+
     @app.exception_handler(errors.ShocklineError)
     async def refused(request: Request, error: errors.ShocklineError) -> Response:
         status = _STATUS.get(type(error), 422)

@@ -23,6 +23,7 @@ _SHUTDOWN_SECONDS = 3
 
 
 def serve(settings: Settings, host: str, port: int) -> None:
+    """Answer requests until a signal comes."""
     configure_logging(settings)
     database, loopback = Database(settings), is_loopback(host)
     with ExitStack() as stack:

@@ -47,6 +47,7 @@ def start_beat(service: Service, resend: Resend, stop: threading.Event) -> None:
 
 
 def repeat(task: Callable[[], object], seconds: float, stop: threading.Event) -> None:
+    """Call `task`, with `seconds` between calls and whatever it raises, until `stop` is set."""
     while not stop.is_set():
         try:
             task()
@@ -58,6 +59,7 @@ def repeat(task: Callable[[], object], seconds: float, stop: threading.Event) ->
 
 
 def prune(service: Service) -> dict[str, int]:
+    """Apply the retention settings, and count what went."""
     settings = service.settings
     with service.database.write() as session:
         removed = retention.prune(session, settings.keep_runs_days, settings.keep_draws_days)

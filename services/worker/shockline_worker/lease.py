@@ -38,6 +38,7 @@ class Lease:
         self._done.set()
 
     def progress(self, share: float) -> None:
+        """Note the share that is done, or raise `ClaimLost`."""
         if self._lost.is_set():
             raise ClaimLost
         self._share = max(self._share, min(float(share), 1.0))

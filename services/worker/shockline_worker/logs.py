@@ -10,6 +10,7 @@ from shockline.settings import Settings
 
 
 def configure_logging(settings: Settings) -> None:
+    """Send this process's logs, its libraries' included, to standard error."""
     stamps: list[Processor] = [
         structlog.contextvars.merge_contextvars,
         structlog.processors.add_log_level,

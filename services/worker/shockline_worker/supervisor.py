@@ -11,7 +11,7 @@ from multiprocessing.process import BaseProcess
 
 import structlog
 
-from shockline.errors import ShocklineError
+from shockline.errors import InputError, ShocklineError
 from shockline.settings import Settings
 from shockline.store import lanes, queue
 from shockline.store.database import UNAVAILABLE, Database
@@ -42,6 +42,11 @@ class _LaneWorker:
 
 def run_worker(settings: Settings, served: Sequence[str]) -> None:
     """Serve the lanes until a signal comes, and then let the runs under way end."""
+    if "fork" not in multiprocessing.get_all_start_methods():
+        raise InputError(
+            "Celery's workers do not run on Windows. Start them on Linux or macOS, or use the "
+            "embedded mode: `shockline serve` with neither database URL nor Redis URL."
+        )
     configure_logging(settings)
     for planner in PLANNERS:
         import_module(planner)

@@ -47,10 +47,12 @@ class Pinned:
 
 
 def new_id() -> str:
+    """For a run or a comparison."""
     return uuid.uuid4().hex
 
 
 def new_seed() -> int:
+    """For a spec that gives none."""
     return secrets.randbelow(2**31)
 
 
@@ -104,6 +106,7 @@ def checked_run(
 
 
 def submit(service: Service, spec: Spec, caller: Caller) -> resources.Run:
+    """Check and queue a run, or find the one that the same request already made."""
     request = asked(spec)
     with service.database.read() as session:
         if earlier := runs.repeated(session, RunRow, caller.owner, caller.idempotency_key, request):
@@ -136,6 +139,7 @@ def announce(service: Service, run: RunRow) -> None:
 
 
 def check_quota(session: Session, settings: Settings, owner: str, adding: int) -> None:
+    """Refuse `adding` runs to a key that would then have too many unfinished."""
     if (active := runs.active_count(session, owner)) + adding > settings.max_queued_runs:
         raise BusyError(
             f"You have {active} unfinished runs, and {adding} more would pass the limit of "

@@ -15,7 +15,9 @@ __all__ = ["ScheduleSpec", "next_fire"]
 
 
 class ScheduleSpec(Model):
-    spec: Spec
+    """A spec, and when to run it."""
+
+    spec: Spec = Field(description="What to run. Without a `seed`, each run draws one.")
     cron: str | None = Field(
         None,
         max_length=200,
@@ -25,7 +27,7 @@ class ScheduleSpec(Model):
     )
     timezone: str = Field("UTC", description="The IANA zone of the cron line.")
     on_new_vintage: bool = Field(False, description="Run whenever an input gets a new vintage.")
-    enabled: bool = True
+    enabled: bool = Field(True, description="Set it to false to pause the schedule.")
 
     @field_validator("cron")
     @classmethod

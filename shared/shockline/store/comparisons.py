@@ -12,6 +12,7 @@ from shockline.store.models import ComparisonRow, Json, RunRow
 
 
 def get(session: Session, comparison_id: str) -> ComparisonRow:
+    """The comparison, or `NotFoundError`."""
     if row := session.get(ComparisonRow, comparison_id):
         return row
     raise NotFoundError(f"There is no comparison {comparison_id}.", code="unknown_comparison")
@@ -24,6 +25,7 @@ def member_runs(session: Session, row: ComparisonRow) -> dict[str, RunRow]:
 
 
 def describe(session: Session, row: ComparisonRow) -> resources.Comparison:
+    """As the API shows it, without the warnings that come from its tables."""
     found = member_runs(session, row)
     members = [_member(member, found.get(member["name"])) for member in row.members]
     shares = [one.progress if one.state in resources.ACTIVE else 1.0 for one in members]
@@ -43,17 +45,20 @@ def describe(session: Session, row: ComparisonRow) -> resources.Comparison:
 def list_comparisons(
     session: Session, limit: int, offset: int
 ) -> tuple[list[resources.Comparison], int]:
+    """A page, newest first, and how many there are."""
     query = select(ComparisonRow).order_by(ComparisonRow.created_at.desc(), ComparisonRow.id)
     rows, total = page(session, query, limit, offset)
     return [describe(session, row) for row in rows], total
 
 
 def cancel(session: Session, comparison_id: str) -> None:
+    """End the unfinished members of a comparison of the viewer's."""
     viewers.check_may_change(get(session, comparison_id))
     runs.cancel_where(session, RunRow.comparison == comparison_id)
 
 
 def remove(session: Session, comparison_id: str) -> None:
+    """Stop and delete a comparison of the viewer's, with its runs."""
     cancel(session, comparison_id)
     session.execute(delete(ComparisonRow).filter_by(id=comparison_id))
 

@@ -19,6 +19,7 @@ UNAVAILABLE = (OperationalError, InterfaceError, InternalError, PoolTimeoutError
 
 
 def now() -> datetime:
+    """In UTC."""
     return datetime.now(UTC)
 
 
@@ -48,6 +49,7 @@ class Database:
             yield session
 
     def reachable(self) -> bool:
+        """Whether it answers a query."""
         try:
             with self.read() as session:
                 session.execute(select(1))

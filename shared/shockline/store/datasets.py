@@ -36,6 +36,7 @@ class Packed:
 
 
 def pack(table: Table) -> Packed:
+    """Encode, summarise and hash a table."""
     start, end = format_dates(table.dates[[0, -1]], table.frequency)
     # Some publishers list dates ahead of their values.
     valued = table.frame.select_dtypes("number").notna().any(axis=1).to_numpy()
@@ -62,15 +63,18 @@ def pack(table: Table) -> Packed:
 
 
 def unpack(summary: Json, content: bytes) -> Table:
+    """The table that was packed."""
     frame = unpack_frame(content).set_index("date")
     return Table(frame, summary["frequency"], summary["timezone"], summary["metadata"])
 
 
 def table_of(row: VintageRow) -> Table:
+    """All the rows of a vintage."""
     return unpack(row.summary, row.content)
 
 
 def describe(row: VintageRow) -> resources.Vintage:
+    """As the API shows it."""
     return resources.Vintage(
         name=row.name,
         vintage=row.vintage,
@@ -147,6 +151,7 @@ def check_not_mixed(session: Session, feed: str, *, simulated: bool) -> None:
 
 
 def publisher_of(session: Session, feed: str) -> ScheduleRow | None:
+    """The schedule that publishes this feed, if any."""
     return session.scalar(select(ScheduleRow).where(ScheduleRow.publishes == feed))
 
 
@@ -196,6 +201,7 @@ def add_vintage(
 def find(
     session: Session, name: str, vintage: int | None = None, as_of: datetime | None = None
 ) -> VintageRow | None:
+    """The latest vintage, the numbered one, or the one current `as_of` a time."""
     query = _newest_first(name)
     if vintage is not None:
         query = query.where(VintageRow.vintage == vintage)
@@ -207,6 +213,7 @@ def find(
 def get(
     session: Session, name: str, vintage: int | None = None, as_of: datetime | None = None
 ) -> VintageRow:
+    """As `find`, but with a `NotFoundError` that says what there is."""
     if vintage is not None and as_of is not None:
         raise InputError("Give vintage or as_of, not both.", field="as_of")
     if row := find(session, name, vintage, as_of):
@@ -234,10 +241,12 @@ def pinned(
 
 
 def latest_numbers(session: Session) -> dict[str, int]:
+    """Each dataset's latest vintage, which is 0 while it has none."""
     return dict(session.execute(select(DatasetRow.name, DatasetRow.latest)).all())
 
 
 def list_latest(session: Session, limit: int, offset: int) -> tuple[list[resources.Vintage], int]:
+    """A page of the datasets' latest vintages, by name, and how many there are."""
     query = (
         select(VintageRow)
         .join(DatasetRow)
@@ -252,12 +261,14 @@ def list_latest(session: Session, limit: int, offset: int) -> tuple[list[resourc
 def list_vintages(
     session: Session, name: str, limit: int, offset: int
 ) -> tuple[list[resources.Vintage], int]:
+    """A page of one dataset's vintages, newest first, and how many there are."""
     get(session, name)
     rows, total = page(session, _newest_first(name), limit, offset)
     return [describe(row) for row in rows], total
 
 
 def remove(session: Session, name: str) -> None:
+    """Delete a dataset with all its vintages, unless a run or a schedule uses it."""
     lock(session, f"dataset:{name}")
     get(session, name)
     check_may_write(session, name)

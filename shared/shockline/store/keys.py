@@ -19,6 +19,7 @@ ADMINS = "(admins)"
 
 
 def digest_of(token: str) -> str:
+    """What is stored in a token's place."""
     return hashlib.sha256(token.encode()).hexdigest()
 
 
@@ -34,6 +35,7 @@ def create(session: Session, name: str, scope: Scope) -> tuple[KeyRow, str]:
 
 
 def revoke(session: Session, key_id: str) -> None:
+    """Stop accepting a key. Its row stays, so that the server never becomes keyless again."""
     row = session.get(KeyRow, key_id)
     if row is None:
         raise NotFoundError("No key has that id. `shockline keys list` shows them.")
@@ -41,4 +43,5 @@ def revoke(session: Session, key_id: str) -> None:
 
 
 def every(session: Session) -> list[KeyRow]:
+    """Oldest first, the revoked included."""
     return list(session.scalars(select(KeyRow).order_by(KeyRow.created_at)))

@@ -37,6 +37,8 @@ class UtcDateTime(TypeDecorator[datetime]):
 
 
 class Base(DeclarativeBase):
+    """The types and constraint names that all tables share."""
+
     metadata = MetaData(
         naming_convention={
             "ix": "ix_%(table_name)s_%(column_0_N_name)s",
@@ -88,6 +90,8 @@ class DatasetRow(Owned, Base):
 
 
 class VintageRow(Base):
+    """One unchangeable state of a dataset."""
+
     __tablename__ = "vintages"
 
     name: Mapped[str] = mapped_column(
@@ -112,6 +116,8 @@ class VintageRow(Base):
 
 
 class ComparisonRow(Owned, Base):
+    """A request whose members are ordinary runs."""
+
     __tablename__ = "comparisons"
     __table_args__ = (UniqueConstraint("owner", "idempotency_key"),)
 
@@ -126,6 +132,8 @@ class ComparisonRow(Owned, Base):
 
 
 class RunRow(Owned, Base):
+    """A run's request, its place in the queue, and how it ended."""
+
     __tablename__ = "runs"
     __table_args__ = (
         UniqueConstraint("owner", "idempotency_key"),
@@ -178,10 +186,13 @@ class RunRow(Owned, Base):
 
     @property
     def inputs(self) -> dict[str, int]:
+        """The vintage of each dataset that it reads."""
         return {row.dataset: row.vintage for row in self.input_rows}
 
 
 class RunInputRow(Base):
+    """A vintage that a run reads, and so keeps from being deleted."""
+
     __tablename__ = "run_inputs"
     __table_args__ = (
         ForeignKeyConstraint(["dataset", "vintage"], ["vintages.name", "vintages.vintage"]),
@@ -194,6 +205,8 @@ class RunInputRow(Base):
 
 
 class ResultRow(Base):
+    """One table of a run, or its draws."""
+
     __tablename__ = "results"
 
     run: Mapped[str] = mapped_column(ForeignKey("runs.id", ondelete="CASCADE"), primary_key=True)
@@ -202,6 +215,8 @@ class ResultRow(Base):
 
 
 class ScheduleRow(Owned, Base):
+    """A spec that runs again, and what it last read."""
+
     __tablename__ = "schedules"
 
     name: Mapped[str] = mapped_column(primary_key=True)
@@ -222,6 +237,8 @@ class ScheduleRow(Owned, Base):
 
 
 class SourceRow(Base):
+    """The state of the checks of one publisher's file."""
+
     __tablename__ = "sources"
 
     name: Mapped[str] = mapped_column(primary_key=True)
@@ -244,6 +261,8 @@ class HeartbeatRow(Base):
 
 
 class KeyRow(Base):
+    """An API key, without its token."""
+
     __tablename__ = "api_keys"
 
     id: Mapped[str] = mapped_column(primary_key=True)

@@ -46,18 +46,21 @@ def _holds(stored: Any, part: Any) -> bool:
 
 
 def get(session: Session, run_id: str) -> RunRow:
+    """The run, or `NotFoundError`."""
     if row := session.scalar(select(RunRow).where(RunRow.id == run_id)):
         return row
     raise NotFoundError(f"There is no run {run_id}.", code="unknown_run")
 
 
 def describe(row: RunRow) -> resources.Run:
+    """As the API shows it."""
     return resources.Run.model_validate(row)
 
 
 def list_runs(
     session: Session, filters: dict[str, str], limit: int, offset: int
 ) -> tuple[list[resources.Run], int]:
+    """A page of the runs whose columns equal `filters`, newest first, and how many there are."""
     query = select(RunRow).filter_by(**filters).order_by(RunRow.sequence.desc())
     rows, total = page(session, query, limit, offset)
     return [describe(row) for row in rows], total
@@ -80,6 +83,7 @@ def repeated(
 
 
 def active_count(session: Session, owner: str) -> int:
+    """How many of a key's runs have not ended."""
     query = select(func.count()).where(RunRow.state.in_(ACTIVE), RunRow.owner == owner)
     return session.scalar(query) or 0
 
@@ -133,6 +137,7 @@ def remove(session: Session, run_id: str) -> None:
 
 
 def result(session: Session, run: RunRow, name: str) -> bytes:
+    """The stored bytes of a table or of the draws, or an error that says why there are none."""
     if run.state != "succeeded":
         reason = f": {run.error['message']}" if run.error else "."
         raise ConflictError(
@@ -146,6 +151,7 @@ def result(session: Session, run: RunRow, name: str) -> bytes:
 
 
 def result_table(session: Session, run: RunRow, name: str) -> pd.DataFrame:
+    """One whole table of a run."""
     return unpack_frame(result(session, run, name))
 
 

@@ -15,12 +15,14 @@ from shockline.store.models import RunRow, ScheduleRow
 
 
 def get(session: Session, name: str) -> ScheduleRow:
+    """The schedule, or `NotFoundError`."""
     if row := session.get(ScheduleRow, name):
         return row
     raise NotFoundError(f"There is no schedule {name!r}.", code="unknown_schedule")
 
 
 def every(session: Session) -> list[ScheduleRow]:
+    """By name."""
     return list(session.scalars(select(ScheduleRow).order_by(ScheduleRow.name)))
 
 
@@ -43,12 +45,14 @@ def last_run(session: Session, name: str, state: str | None = None) -> RunRow | 
 
 
 def latest_good_run(session: Session, name: str) -> RunRow:
+    """The last submitted of its runs that succeeded, or `NotFoundError`."""
     if run := last_run(session, get(session, name).name, "succeeded"):
         return run
     raise NotFoundError(f"No run of schedule {name} has succeeded yet.", code="no_results")
 
 
 def describe(session: Session, row: ScheduleRow) -> resources.Schedule:
+    """As the API shows it."""
     last, good = last_run(session, row.name), last_run(session, row.name, "succeeded")
     return resources.Schedule.model_validate(
         vars(row)
@@ -103,6 +107,7 @@ def take_turn(session: Session, seen: ScheduleRow) -> ScheduleRow | None:
 
 
 def remove(session: Session, name: str) -> None:
+    """Delete a schedule of the viewer's. Its runs and its feed stay."""
     lock(session, "schedules")
     row = get(session, name)
     viewers.check_may_change(row)

@@ -11,12 +11,14 @@ from shockline.store.database import Database, lock
 
 
 def alembic_config() -> Config:
+    """Points Alembic at the installed migrations."""
     config = Config()
     config.set_main_option("script_location", "shockline_migrations:")
     return config
 
 
 def revision_of(session: Session) -> str | None:
+    """None for an empty database."""
     return MigrationContext.configure(session.connection()).get_current_revision()
 
 
@@ -32,11 +34,13 @@ def upgrade(session: Session, revision: str = "head") -> None:
 
 
 def migrate(database: Database) -> None:
+    """Bring the database to this release's schema, all or nothing."""
     with database.write() as session:
         upgrade(session)
 
 
 def check_current(database: Database) -> None:
+    """Refuse a database that is not at this release's schema."""
     with database.read() as session:
         if revision_of(session) != _known_revisions()[0]:
             raise ConflictError(

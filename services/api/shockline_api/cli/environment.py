@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def configured() -> Iterator["Settings"]:
+    """The settings, within a block in which a database that is down ends the command in a line."""
     from shockline.settings import read_settings
     from shockline.store.database import UNAVAILABLE
 

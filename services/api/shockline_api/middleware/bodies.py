@@ -14,6 +14,8 @@ from shockline_api.problems import problem
 
 
 class BoundedBodies:
+    """Refuses a body that is too large, and a spec that is not sound JSON."""
+
     def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app, self._settings = app, settings
 

@@ -17,6 +17,8 @@ log = structlog.get_logger()
 
 
 class Observation:
+    """Wraps every request, refused ones included."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 

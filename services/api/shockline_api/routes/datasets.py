@@ -175,6 +175,7 @@ def list_datasets(paging: Paged, service: TheService) -> Page[Vintage]:
 def get_dataset(
     name: NameInPath, query: Annotated[StateQuery, Query()], service: TheService
 ) -> Vintage:
+    """A vintage's frequency, range, columns and warnings, and who made it how."""
     with service.database.read() as session:
         row = datasets.get(session, name, query.vintage, query.as_of)
         return status.aged(session, service.settings, datasets.describe(row))
@@ -191,6 +192,7 @@ def list_dataset_vintages(name: NameInPath, paging: Paged, service: TheService) 
 def get_dataset_rows(
     name: NameInPath, query: Annotated[RowsQuery, Query()], service: TheService, request: Request
 ) -> Response:
+    """The rows of a vintage, or those that changed since a time."""
     reading.check_range(query.start, query.end)
     with service.database.read() as session:
         row = datasets.get(session, name, query.vintage, query.as_of)

@@ -15,6 +15,7 @@ router = APIRouter(tags=["operations"])
 
 @router.get("/healthz")
 async def check_alive() -> Health:
+    """Whether this server's process lives."""
     return Health(status="ok", version=__version__)
 
 

@@ -25,6 +25,8 @@ class RunsQuery(Paging):
 
 
 async def run_once_ended(service: Service, run_id: str, seconds: float) -> Run:
+    """The run when it has ended, or as it is after `seconds`."""
+
     def look() -> Run:
         with service.database.read() as session:
             return runs.describe(runs.get(session, run_id))
@@ -56,11 +58,13 @@ def list_runs(query: Annotated[RunsQuery, Query()], service: TheService) -> Page
 
 @router.get("/{run_id}")
 async def get_run(run_id: IdInPath, query: Wait, service: TheService) -> Run:
+    """Its state, warnings and the names of its tables."""
     return await run_once_ended(service, run_id, query.wait)
 
 
 @router.post("/{run_id}/cancel")
 def cancel_run(run_id: IdInPath, service: TheService) -> Run:
+    """End a queued or running run at once."""
     with service.database.write() as session:
         return runs.describe(runs.cancel(session, run_id))
 

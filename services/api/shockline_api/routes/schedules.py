@@ -26,6 +26,7 @@ def save_schedule(
     service: TheService,
     response: Response,
 ) -> Schedule:
+    """Make or replace a schedule."""
     created = scheduling.save_schedule(service, name, schedule)
     response.status_code = 201 if created else 200
     return get_schedule(name, service)
@@ -33,6 +34,7 @@ def save_schedule(
 
 @router.get("")
 def list_schedules(paging: Paged, service: TheService) -> Page[Schedule]:
+    """By name."""
     with service.database.read() as session:
         names = paging.cut([row.name for row in schedules.every(session)])
         found = [status.schedule(session, service.settings, name) for name in names.items]
@@ -41,6 +43,7 @@ def list_schedules(paging: Paged, service: TheService) -> Page[Schedule]:
 
 @router.get("/{name}")
 def get_schedule(name: NameInPath, service: TheService) -> Schedule:
+    """Its next firing, its last runs and any error."""
     with service.database.read() as session:
         return status.schedule(session, service.settings, name)
 
