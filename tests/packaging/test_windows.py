@@ -53,8 +53,6 @@ def test_commands_write_any_name(tmp_path):
     code, printed = call(*run, "--figures", "none")
     assert (code, "wyniki-ń" in printed) == (0, True)
     assert json.loads((tmp_path / "wyniki-ń" / "run.json").read_bytes())["spec"]["stock"] == NAME
-    code, printed = call("list", "templates")
-    assert (code, "Jarociński" in printed) == (0, True)
 
 
 def test_the_embedded_server_with_spawned_children(tmp_path):
@@ -68,6 +66,7 @@ def test_the_embedded_server_with_spawned_children(tmp_path):
         assert run["state"] == "succeeded"
         assert any("spawn_main" in " ".join(one.cmdline()) for one in process.handle.children())
         assert NAME in process.output
+        assert "Jarociński" in server.run("list", "templates", "--url", server.url).stdout
         assert_no_fault_of_encoding(process.output)
 
 

@@ -101,5 +101,6 @@ def publisher():
 @pytest.fixture(scope="session")
 def live(tmp_path_factory):
     """One embedded server that tests share. Use names of your own on it, and make no keys."""
-    with embedded(tmp_path_factory.mktemp("live")) as deployment:
+    # It lives through the whole suite, and each tick takes processor time from the other tests.
+    with embedded(tmp_path_factory.mktemp("live"), tick_seconds=0.5) as deployment:
         yield deployment

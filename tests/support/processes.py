@@ -54,7 +54,7 @@ class Deployment:
 
     def __init__(self, folder, command=COMMAND, **settings):
         self.folder, self.command, self.processes = folder, command, []
-        self.settings = {"home": folder / "home", "tick_seconds": 0.1, "workers": 1} | settings
+        self.settings = {"home": folder / "home", "tick_seconds": 0.25, "workers": 1} | settings
         self.url = self.http = None
 
     def environment(self, **settings):
