@@ -36,6 +36,7 @@ class Line:
     def applies(self, design: Design) -> bool:
         """Whether the design has the instrument that this line needs."""
         needs = self.on == "instrumented" or self.estimator.get("bands") == "anderson_rubin"
+        needs |= "surprises" in self.estimator
         return bool(design.correlation) or not needs
 
     def question(self, design: Design):
@@ -84,6 +85,7 @@ def coverage(design: Design, line: Line, samples: int, label: int = 90):
         for number in range(samples):
             planned = analyses.plan(spec, {"economy": design.sample(number)})
             irf = planned.execute(np.random.default_rng([1, number]), silent).tables["irf"]
+            irf = irf[irf["variable"].isin(design.variables)]
             holds = covered(irf, truth, label)
             shares.append([np.nanmean(holds[:, span]) for span in spans])
             if f"joint_lower_{label}" in irf:
@@ -116,9 +118,13 @@ def _cell(design, line, samples, label, where) -> str:
     seconds = time.process_time() - started
     detail = f"{means.round(1)}, standard errors up to {error:.1f}, {seconds:.0f} s"
     print(*where, detail, sep=" | ", file=sys.stderr, flush=True)
-    spans = sum(span.start <= design.horizon for span in SPANS)
-    pointwise = " / ".join(f"{mean:.0f}" for mean in means[:spans])
-    return pointwise + "".join(f" ({mean:.0f})" for mean in means[spans:])
+    return cell_text(means, sum(span.start <= design.horizon for span in SPANS))
+
+
+def cell_text(percents, spans: int) -> str:
+    """The first `percents` are of so many `spans` of horizons, and any other of whole paths."""
+    pointwise = " / ".join(f"{percent:.0f}" for percent in percents[:spans])
+    return pointwise + "".join(f" ({percent:.0f})" for percent in percents[spans:])
 
 
 def main(lines: Mapping[str, Line]) -> None:

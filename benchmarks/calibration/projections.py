@@ -6,7 +6,7 @@ LP = {"type": "lp"}
 NEWEY_WEST = LP | {"bands": "newey_west"}
 AUGMENTED = LP | {"lag_augmentation": True}
 ROBUST = LP | {"bands": "anderson_rubin"}
-BLP = {"type": "blp", "draws": 300}
+BLP = {"type": "blp", "draws": 500}
 PRESAMPLE = BLP | {"presample": {"end": "1984-12"}}
 
 LINES = {
@@ -18,8 +18,8 @@ LINES = {
     "LP-IV, newey_west": Line(NEWEY_WEST, "instrumented"),
     "LP-IV, anderson_rubin": Line(ROBUST, "instrumented"),
     "lp on the true shock": Line(LP, "shock"),
-    "blp, posterior": Line(PRESAMPLE),
-    "blp, sandwich": Line(PRESAMPLE | {"bands": "sandwich"}),
+    "blp, posterior": Line(PRESAMPLE, fields=JOINT),
+    "blp, sandwich": Line(PRESAMPLE | {"bands": "sandwich"}, fields=JOINT),
     "blp, random_walk": Line(BLP | {"prior": "random_walk"}),
 }
 

@@ -1,10 +1,11 @@
-"""How often the bands of `var` and `bvar` hold the true impulse responses."""
+"""How often the bands of the VARs hold the true impulse responses."""
 
 from benchmarks.calibration.coverage import JOINT, Line, main, table
 
 VAR, BVAR = {"type": "var"}, {"type": "bvar", "draws": 1000}
 # Percentiles of 399 replications cover about 0.3 points less than those of the default 1,000.
 BOOTSTRAP = VAR | {"replications": 399}
+GIBBS = {"type": "surprise_bvar", "surprises": ["economy/surprise"], "draws": 1000, "thin": 1}
 
 LINES = {
     "var": Line(BOOTSTRAP, fields=JOINT),
@@ -14,6 +15,7 @@ LINES = {
     "var, anderson_rubin": Line(VAR | {"bands": "anderson_rubin"}),
     "bvar, minnesota": Line(BVAR, fields=JOINT),
     "bvar, glp": Line(BVAR | {"prior": "glp"}, fields=JOINT),
+    "surprise_bvar": Line(GIBBS, fields=JOINT | {"identification": {"type": "cholesky"}}),
 }
 
 

@@ -165,16 +165,19 @@ def test_an_instrumented_policy_variable_matches_two_stage_least_squares():
 def test_copies_of_one_unit_know_no_more_than_its_own_projection():
     one = FIRMS.loc["u00", ["y"]].reindex(MACRO.index).interpolate()
     copies = pd.concat({name: one + 10 * at for at, name in enumerate("abcde")}, names=["unit"])
-    fields = {"sample": {"start": "1995", "end": "2002"}}
+    fields = {"sample": {"start": "1995", "end": "2002"}, "joint_bands": True}
     panel = run(copies.rename_axis(["unit", "date"]), MACRO, **fields).tables["irf"]
     spec = {"kind": "irf", "variables": ["macro/y"], "lags": 2, "horizon": 5}
-    spec |= {"estimator": {"type": "lp", "bandwidth": 0}, "sample": fields["sample"]}
+    spec |= {"estimator": {"type": "lp", "bandwidth": 0}} | fields
     spec["normalize"] = BASE["normalize"]
     spec["identification"] = {"type": "observed", "shock": "macro/z"}
     single = run_spec(spec, macro=tables(FIRMS, MACRO.join(one))["macro"]).tables["irf"]
     assert_allclose(panel["estimate"], single["estimate"])
     margin = single["upper_90"] - single["estimate"]
     assert_allclose(panel["std_error"], margin / stats.norm.ppf(0.95))
+    ours, normal = ((t.joint_upper_90 - t.estimate) / t.std_error for t in (panel, single))
+    degrees = panel["periods"] - 6
+    assert_allclose(stats.t.cdf(ours, degrees), stats.norm.cdf(normal), rtol=1e-5)
 
 
 def test_the_default_bands_follow_the_shock():

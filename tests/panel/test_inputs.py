@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from shockline.errors import InputError
 from tests.panel.support import BASE, frames, panel_table, run, tables
-from tests.support.running import plan_spec, run_spec
+from tests.support.running import event_table, plan_spec, run_spec
 
 FIRMS, MACRO = frames()
 DATES = FIRMS.index.get_level_values("date")
@@ -147,3 +147,16 @@ def test_refusals(fields, field, words):
     with pytest.raises(InputError, match=words) as caught:
         plan_spec(BASE | fields, **tables(FIRMS, MACRO))
     assert (caught.value.field or None) == field
+
+
+def test_hikes_without_the_cuts_warn():
+    firms, macro = frames()
+    days = pd.date_range("1988-01-10", "2007-06-30", freq="45D")
+    news = np.random.default_rng(0).standard_normal(len(days))
+    events = event_table(days, {"z": news, "hike": news > 0})
+    hikes = {"series": "events/z", "aggregate": "sum", "where": "events/hike"}
+    cuts = {"series": "events/z", "aggregate": "sum", "unless": "events/hike", "name": "cuts"}
+    for exogenous in ([], [cuts]):
+        spec = BASE | {"shock": hikes, "exogenous": exogenous}
+        result = run_spec(spec, events=events, **tables(firms, macro))
+        assert ("one_sided_shock" in {one.code for one in result.warnings}) == (not exogenous)

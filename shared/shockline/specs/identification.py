@@ -17,7 +17,9 @@ class CholeskyIdentification(Model):
 
     type: Literal["cholesky"]
     shocks: list[Label] | None = Field(
-        None, min_length=1, description="The variables whose shocks to report."
+        None,
+        min_length=1,
+        description="The variables whose shocks to report. Default: any surprises, else all.",
     )
 
     @field_validator("shocks")
@@ -50,8 +52,8 @@ class LongRunIdentification(Model):
 class ProxyShock(Model):
     """A shock, signed to rise with its instrument unless `normalize` says otherwise."""
 
-    name: Label
-    instrument: Series
+    name: Label = Field(description="What the results call the shock.")
+    instrument: Series = Field(description="It may start late, end early or have holes.")
     indicator: Label | None = Field(
         None,
         description="The variable whose residual this shock's first stage explains. Default: the "
@@ -64,7 +66,9 @@ class ProxyIdentification(Model):
     """External instruments, one for each shock."""
 
     type: Literal["proxy"]
-    shocks: list[ProxyShock] = Field(min_length=1, max_length=10)
+    shocks: list[ProxyShock] = Field(
+        min_length=1, max_length=10, description="Their order matters: see `separation`."
+    )
     sample: Sample = Field(Sample(), description="Use the instruments in these periods only.")
     indicator: Label | None = Field(
         None, description="The `indicator` of the shocks that name none."

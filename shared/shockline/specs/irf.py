@@ -42,7 +42,7 @@ class ModelSample(Sample):
 class Normalization(Model):
     """Scale each shock, draw by draw, to move `variable` by `size` on impact."""
 
-    variable: Label
+    variable: Label = Field(description="The variable whose impact sets the scale.")
     size: float = Field(1.0, ge=-1e30, le=1e30, description="In the variable's own units.")
 
     @field_validator("size")
@@ -56,7 +56,7 @@ class Normalization(Model):
 class ShockNormalization(Normalization):
     """Scale one `shock` to move `variable` by `size` on impact."""
 
-    shock: Label
+    shock: Label = Field(description="The shock, by its name in the results.")
 
 
 def _once_each(scales: list[ShockNormalization]) -> list[ShockNormalization]:
@@ -89,13 +89,13 @@ class IrfSpec(RegressorOptions, RunSpec):
     frequency: Literal["daily", "weekly", "monthly", "quarterly", "annual"] | None = Field(
         None, description="Default: the coarsest among variables with no `aggregate`, else monthly."
     )
-    sample: ModelSample = ModelSample()
+    sample: ModelSample = Field(ModelSample(), description="The periods that the model reads.")
     horizon: int = Field(36, ge=0, le=600, description="The last horizon, counted from 0.")
     levels: list[Annotated[float, Field(ge=0.001, le=0.9999)]] = Field(
         [0.68, 0.9], max_length=9, description="The probability inside each band."
     )
-    estimator: Estimator
-    identification: Identification
+    estimator: Estimator = Field(description="How the dynamics and the bands are estimated.")
+    identification: Identification = Field(description="What tells the shocks apart.")
     normalize: Normalizations | None = Field(
         None,
         description="One scale for all shocks, or a list with a scale for each `shock`. Default, "

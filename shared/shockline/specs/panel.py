@@ -65,7 +65,7 @@ class PanelSpec(RunSpec):
     response: Literal["level", "long_difference", "cumulative"] = Field(
         "level", description="y(t+h); y(t+h) - y(t-1); or the sum from y(t) to y(t+h)."
     )
-    sample: ModelSample = ModelSample()
+    sample: ModelSample = Field(ModelSample(), description="The periods that the model reads.")
     shock_sample: Sample = Field(
         Sample(), description="The dates of the shocks to use. Lags and leads are read outside it."
     )
@@ -85,6 +85,9 @@ class PanelSpec(RunSpec):
     bandwidth: int | None = Field(
         None, ge=0, le=1000, description="Lags of `driscoll_kraay`. Default: the horizon + 1."
     )
+    joint_bands: bool = Field(
+        False, description="Add sup-t bands, which hold a response at all horizons at once."
+    )
     normalize: Normalization | None = Field(
         None,
         description="The size of the shock, or of the policy variable's rise. Default: one "
@@ -95,6 +98,8 @@ class PanelSpec(RunSpec):
     def _options_are_used(self) -> Self:
         if self.bandwidth is not None and self.bands != "driscoll_kraay":
             raise ValueError('a bandwidth needs "bands": "driscoll_kraay"')
+        if self.joint_bands and self.bands == "none":
+            raise ValueError('joint_bands need standard errors; leave out "bands": "none"')
         if self.controls and not self.lags:
             raise ValueError(
                 "controls enter by their lags, and `lags` is 0; raise it, or list them in "

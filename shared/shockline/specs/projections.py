@@ -68,14 +68,16 @@ class LpEstimator(ProjectionOptions):
 class Presample(DateRange):
     """Inclusive, and contains its own initial lags."""
 
-    end: Date
+    end: Date = Field(description="The last period. A sample with no `start` begins after it.")
 
 
 class BlpEstimator(ProjectionOptions):
     """Miranda-Agrippino and Ricco's Bayesian local projections."""
 
     type: Literal["blp"]
-    prior: Literal["var", "random_walk"] = "var"
+    prior: Literal["var", "random_walk"] = Field(
+        "var", description="What each horizon shrinks towards: a VAR's forecast, or no change."
+    )
     presample: Presample | None = Field(
         None, description="Where the var prior is fitted. Default: the sample itself."
     )
@@ -159,13 +161,16 @@ class ObservedIdentification(Model):
     """Each variable is an outcome, projected on a shock or on a policy variable it instruments."""
 
     type: Literal["observed"]
-    shock: Series
+    shock: Series = Field(description="The shock, or the instrument. Results carry its name.")
     policy: Series | None = Field(None, description="The variable that the shock instruments.")
     controls: list[Series] = Field(
         [], max_length=100, description="Series whose lags enter every regression."
     )
     lagged: list[Literal["outcome", "shock", "policy"]] = Field(
-        ["outcome", "shock", "policy"], max_length=3, description="Whose lags enter besides."
+        ["outcome", "shock", "policy"],
+        max_length=3,
+        description="Whose lags enter besides. Without `shock`, a hole in it costs fewer rows, "
+        "but its serial correlation is not purged.",
     )
     response: Literal["level", "long_difference", "cumulative", "multiplier"] = Field(
         "level",
@@ -177,7 +182,9 @@ class ObservedIdentification(Model):
         description="Estimate the responses in two states, named SHOCK:STATE, and test whether "
         "they differ. With `sign`, the states are a positive and a negative shock.",
     )
-    sample: Sample = Field(Sample(), description="The dates of the shocks to use.")
+    sample: Sample = Field(
+        Sample(), description="The dates of the shocks to use. Lags and leads are read outside it."
+    )
 
     @model_validator(mode="after")
     def _multiplier_has_a_policy(self) -> Self:

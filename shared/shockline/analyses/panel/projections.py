@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
+from scipy.special import ndtr, stdtrit
 
 from shockline.analyses.irf.bands import band_names
 from shockline.analyses.irf.results.tidy import response_table
@@ -13,12 +13,13 @@ from shockline.analyses.panel import cautions
 from shockline.analyses.panel.data import PanelData
 from shockline.analyses.panel.equations import Equation, Equations, stacked
 from shockline.analyses.result import Cost, Plan, Result, SampleUsed
-from shockline.analyses.series import Inputs, selected
+from shockline.analyses.series import Inputs, one_sided_warnings, selected
 from shockline.errors import InputError, Notice
-from shockline.methods.common import Ints, Mask, Progress, stage
+from shockline.methods.common import Floats, Ints, Mask, Progress, stage
+from shockline.methods.joint_bands import critical_values
 from shockline.methods.linear.portmanteau import is_serially_correlated
 from shockline.methods.panel.effects import Within
-from shockline.methods.panel.projections import panel_projections
+from shockline.methods.panel.projections import PanelProjections, panel_projections
 from shockline.specs.panel import PanelSpec
 
 
@@ -32,6 +33,7 @@ def plan(spec: PanelSpec, inputs: Inputs) -> Plan:
     if spec.bands == "auto":
         white = shared.shock.common and not is_serially_correlated(equations[0].surprises(wanted))
         spec = spec.model_copy(update={"bands": "clustered" if white else "driscoll_kraay"})
+    data.warnings += one_sided_warnings(spec, inputs, data.dates[wanted], data.frequency)
     run = _Run(spec, data, shared, equations, wanted, _bandwidths(spec, equations))
     return Plan(run.execute, _cost(spec, data, equations), publishable=False, spec=spec)
 
@@ -75,6 +77,20 @@ def _bandwidths(spec: PanelSpec, equations: list[Equation]) -> Ints:
             field="bandwidth",
         )
     return np.full_like(horizons, spec.bandwidth)
+
+
+def _tail_probabilities(
+    spec: PanelSpec, fit: PanelProjections
+) -> dict[tuple[str, str], Floats | float]:
+    """For each band's columns, the probability below its upper end at any one horizon."""
+    found: dict[tuple[str, str], Floats | float] = {
+        band_names(level): (1 + level) / 2 for level in spec.levels
+    }
+    if spec.joint_bands:
+        critical = critical_values(fit.path_covariances, spec.levels)
+        for level, values in zip(spec.levels, critical, strict=True):
+            found[band_names(level, "joint_")] = ndtr(values)[:, None]
+    return found
 
 
 def _cost(spec: PanelSpec, data: PanelData, equations: list[Equation]) -> Cost:
@@ -149,10 +165,9 @@ class _Run:
         estimate, error = size * fit.slopes, abs(size) * fit.std_errors * np.sqrt(inflation)
         columns: dict[str, NDArray[Any]] = {"estimate": estimate}
         if spec.bands != "none":
-            for level in spec.levels:
-                lower, upper = band_names(level)
-                margin = stdtrit(degrees, (1 + level) / 2) * error
-                columns |= {lower: estimate - margin, upper: estimate + margin}
+            for names, probability in _tail_probabilities(spec, fit).items():
+                margin = stdtrit(degrees, probability) * error
+                columns |= zip(names, (estimate - margin, estimate + margin), strict=True)
             columns["std_error"] = error
         columns |= {
             "observations": counts.observations,

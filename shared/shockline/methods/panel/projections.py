@@ -41,6 +41,12 @@ class PanelProjections:
         pairs = zip(np.moveaxis(self.influence, 2, 0), self.bandwidths, strict=True)
         return np.sqrt(np.column_stack([_variance(*pair) for pair in pairs]))
 
+    @property
+    def path_covariances(self) -> Floats:
+        """(S, H + 1, H + 1), across horizons. All pairs take the largest bandwidth."""
+        factor = bartlett_factor(self.influence, int(self.bandwidths.max())).swapaxes(0, 1)
+        return factor.mT @ factor
+
     def cumulated(self) -> "PanelProjections":
         """The running sums of the responses."""
         return replace(self, slopes=self.slopes.cumsum(1), influence=self.influence.cumsum(2))

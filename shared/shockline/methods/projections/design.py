@@ -97,7 +97,11 @@ def slope_weights(partialled: Floats, spread: Floats) -> Floats:
 
     `spread` (M,) is each regressor's standard deviation before the controls were taken out.
     """
-    basis, triangle = np.linalg.qr(partialled)
+    if partialled.shape[1] == 1:  # The usual case, in which calling LAPACK would cost the most.
+        triangle = np.sqrt(partialled.T @ partialled)
+        basis = partialled / (triangle.item() or 1.0)
+    else:
+        basis, triangle = np.linalg.qr(partialled)
     if (np.abs(triangle.diagonal()) <= _COLLINEAR * spread * np.sqrt(len(basis))).any():
         raise np.linalg.LinAlgError("the regressors are collinear at a long horizon")
     weights: Floats = basis @ lapack.dtrtri(triangle)[0].T

@@ -7,6 +7,7 @@ With states, the shock's part in each is a regressor, and has its own such ratio
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import repeat
 
 import numpy as np
@@ -27,7 +28,7 @@ class SingleEquation:
     observations: Ints
     r_squared: Floats
 
-    @property
+    @cached_property
     def robust_f(self) -> Floats:
         """The first stage's robust F (S, H + 1), which is infinite for a perfect instrument."""
         ratio = ratio_of(self.horizons)

@@ -33,8 +33,7 @@ def state_differences(horizons: Sequence[Influence], normals: Floats) -> Differe
     """
     gaps = []
     for one in horizons:
-        scores = (one.scores[..., :-1] - one.responses * one.scores[..., -1:]) / one.effects[:, -1:]
-        responses = one.responses[:1] - one.responses[1:]
+        scores, responses = one.response_scores, one.responses[:1] - one.responses[1:]
         gaps.append(Influence.unscaled(responses, scores[:, :1] - scores[:, 1:], one.bandwidth))
     ratio, free = ratio_of(gaps), ratio_errors(ratio_of(horizons)).any(axis=0)
     estimate, errors = ratio.numerator[0], ratio_errors(ratio)[0] * free

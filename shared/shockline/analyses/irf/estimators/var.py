@@ -10,16 +10,10 @@ import pandas as pd
 
 from shockline.analyses.irf.bands import Bands, band_names
 from shockline.analyses.irf.identify.base import PointIdentification
-from shockline.analyses.irf.identify.registry import (
-    point_identification_of,
-)
+from shockline.analyses.irf.identify.registry import point_identification_of
 from shockline.analyses.irf.model.joining import model_data
 from shockline.analyses.irf.results.coefficients import coefficient_table
-from shockline.analyses.irf.results.report import (
-    Findings,
-    var_plan,
-    var_result,
-)
+from shockline.analyses.irf.results.report import Findings, var_plan, var_result
 from shockline.analyses.irf.results.structural_var import StructuralVar
 from shockline.analyses.irf.results.tidy import response_table
 from shockline.analyses.result import Cost, Plan, Result

@@ -8,15 +8,10 @@ from shockline.analyses.series import Inputs
 from shockline.errors import InputError
 from shockline.methods.common import Progress
 from shockline.methods.identification.cholesky import cholesky_impact
-from shockline.methods.var.asymptotic import (
-    Linearized,
-    linearized_cholesky,
-)
+from shockline.methods.var.asymptotic import Linearized, linearized_cholesky
 from shockline.methods.var.least_squares import LeastSquares
 from shockline.methods.var.replications import ReducedForms
-from shockline.specs.identification import (
-    CholeskyIdentification,
-)
+from shockline.specs.identification import CholeskyIdentification
 from shockline.specs.irf import IrfSpec
 
 

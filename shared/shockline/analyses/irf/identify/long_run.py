@@ -9,14 +9,10 @@ from shockline.errors import InputError, Notice
 from shockline.methods.batches import evenly_spaced
 from shockline.methods.common import Progress
 from shockline.methods.identification.long_run import linearized_long_run, long_run_impact
-from shockline.methods.var.asymptotic import (
-    Linearized,
-)
+from shockline.methods.var.asymptotic import Linearized
 from shockline.methods.var.least_squares import LeastSquares, largest_root
 from shockline.methods.var.replications import ReducedForms
-from shockline.specs.identification import (
-    LongRunIdentification,
-)
+from shockline.specs.identification import LongRunIdentification
 from shockline.specs.irf import IrfSpec
 
 # Above this root, half of a shock is left after 23 periods, and its sum is barely determined.

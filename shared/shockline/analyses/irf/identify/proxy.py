@@ -21,18 +21,12 @@ from shockline.methods.identification.correlated import (
     recursive_rotation,
 )
 from shockline.methods.identification.proxy import first_stages, proxy_impact, proxy_moments
-from shockline.methods.var.asymptotic import (
-    Linearized,
-    linearized_moment,
-    linearized_proxy,
-)
+from shockline.methods.var.asymptotic import Linearized, linearized_moment, linearized_proxy
 from shockline.methods.var.least_squares import LeastSquares
 from shockline.methods.var.model import VarDraws
 from shockline.methods.var.replications import Proxies, ReducedForms
 from shockline.methods.var.shocks import steady_instruments, steady_residuals
-from shockline.specs.identification import (
-    ProxyIdentification,
-)
+from shockline.specs.identification import ProxyIdentification
 from shockline.specs.irf import IrfSpec
 
 
@@ -128,7 +122,8 @@ class Proxy(PointIdentification):
             listed.append(
                 {"shock": shock, "instrument": name, "variable": names[indicator]} | asdict(first)
             )
-            which, cure = f"The instrument of {shock}, {name},", self._cure
+            which = name if name == shock else f"{name}, which identifies {shock},"
+            cure = self._cure
             warnings += weak_instrument_warning(
                 which, names[indicator], first.f, first.robust_f, cure
             )

@@ -42,8 +42,7 @@ def impact_scores(identification: PointIdentification, fit: ShrunkFit) -> Floats
     impact = identification.linearized(fit, robust=False)
     unit = Influence.unscaled(impact.value.T, impact.influence.swapaxes(1, 2))
     scaled = next(identification.scaling.influences([unit]))
-    scores = scaled.scores[..., :-1] - scaled.responses * scaled.scores[..., -1:]
-    return _dated(scores / scaled.effects[:, -1:], identification.data, 0)
+    return _dated(scaled.response_scores, identification.data, 0)
 
 
 def slope_scores(data: ModelData, fit: ShrunkFit, impact: Floats) -> Floats:

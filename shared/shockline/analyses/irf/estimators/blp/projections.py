@@ -17,14 +17,9 @@ from shockline.analyses.irf.estimators.blp.prior import (
 )
 from shockline.analyses.irf.estimators.blp.uncertainty import BlpBands
 from shockline.analyses.irf.identify.base import PointIdentification
-from shockline.analyses.irf.identify.registry import (
-    point_identification_of,
-)
+from shockline.analyses.irf.identify.registry import point_identification_of
 from shockline.analyses.irf.model import horizons
-from shockline.analyses.irf.results.report import (
-    Findings,
-    projection_result,
-)
+from shockline.analyses.irf.results.report import Findings, projection_result
 from shockline.analyses.irf.results.structural_var import StructuralVar
 from shockline.analyses.result import Cost, Draws, Plan, Result
 from shockline.analyses.series import Inputs

@@ -18,15 +18,10 @@ from shockline.analyses.irf.bands import Bands
 from shockline.analyses.irf.estimators.lp.bandwidth import resolved
 from shockline.analyses.irf.estimators.lp.cost import is_quick, projection_cost
 from shockline.analyses.irf.identify.base import PointIdentification
-from shockline.analyses.irf.identify.registry import (
-    point_identification_of,
-)
+from shockline.analyses.irf.identify.registry import point_identification_of
 from shockline.analyses.irf.model import horizons
 from shockline.analyses.irf.model.joining import model_data
-from shockline.analyses.irf.results.report import (
-    Findings,
-    projection_result,
-)
+from shockline.analyses.irf.results.report import Findings, projection_result
 from shockline.analyses.irf.results.structural_var import StructuralVar
 from shockline.analyses.result import Plan, Result
 from shockline.analyses.series import Inputs
