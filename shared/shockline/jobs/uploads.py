@@ -115,6 +115,7 @@ def _hand_over(session: Session, dataset: DatasetRow, owner: str) -> None:
     if owner not in {key.name for key in keys.every(session)}:
         raise InputError(f"No key has the name {owner!r}.", field="owner")
     dataset.made_by, dataset.private_to = owner, dataset.private_to and owner
+    privacy.spread(session, dataset.private_to)
 
 
 def _edit(service: Service, name: str, edit: Callable[[Table], Table]) -> resources.Upload:
