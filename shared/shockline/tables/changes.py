@@ -38,7 +38,7 @@ def changed_cells(old: Table, new: Table, wanted: slice = slice(None)) -> pd.Dat
         {
             "date": after.index[rows],
             "change": pd.array(change[rows], dtype="str"),
-            "column": pd.array(after.columns[columns], dtype="str"),
+            "column": pd.array(after.columns[columns].tolist(), dtype="str"),
         }
     )
     touched, within = np.unique(rows, return_inverse=True)

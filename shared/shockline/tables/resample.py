@@ -75,7 +75,7 @@ def aggregate(
         result = _mean_of_trailing_sum(dates[used], values[used], periods, target)
         # A missing event is also absent from the days that its trailing sum would reach.
         lacking = dates[listed & ~known].append(table.excluded_events)
-        partial |= periods.isin(period_starts(lacking + _TRAILING_REACH, target))
+        partial |= periods.isin(period_starts(pd.DatetimeIndex(lacking) + _TRAILING_REACH, target))
     valued = position[known]
     outside = (np.arange(size) < valued.min(initial=size)) | (
         np.arange(size) > valued.max(initial=-1)
@@ -133,7 +133,7 @@ class Pauses:
     @classmethod
     def of(cls, table: Table) -> "Pauses":
         """Among a table's rows and the events that it is known to lack."""
-        events = table.dates.append(table.excluded_events)
+        events = pd.DatetimeIndex(table.dates.append(table.excluded_events))
         return cls.among(events[:0] if table.frequency in REGULAR else events)
 
     @classmethod
@@ -158,7 +158,7 @@ class Pauses:
         after = periods.searchsorted(period_starts(self.ends, frequency))
         spans = [
             " to ".join(dict.fromkeys(format_dates(periods[[one, other - 1]], frequency)))
-            for one, other in zip(first, after, strict=True)
+            for one, other in zip(first.tolist(), after.tolist(), strict=True)
             if one < other
         ]
         if not spans:

@@ -23,6 +23,8 @@ Text: TypeAlias = "pd.Series[str]"
 Rows: TypeAlias = list[list[str]]
 
 HEAD_ROWS = 150
+# Dates that are written in parts stand among the first columns.
+MOST_LABELS = 6
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,12 @@ from shockline.tables.reading.dates.column_names import GREENBOOK_DATE
 from shockline.tables.reading.files.formats import Opened
 from shockline.tables.reading.files.workbooks import Workbook
 from shockline.tables.reading.files.workspace import Workspace
-from shockline.tables.reading.layout.across import as_grid, dates_across, row_of_dates
+from shockline.tables.reading.layout.across import (
+    as_grid,
+    dates_across,
+    measured_dates,
+    row_of_dates,
+)
 from shockline.tables.reading.layout.block import find_table
 from shockline.tables.reading.layout.header import holds_table
 from shockline.tables.reading.layout.transpose import turned
@@ -39,7 +44,8 @@ def find_sheets(opened: Opened, options: ReadOptions, limits: ReadLimits) -> lis
 
 def upright(sheet: Sheet, options: ReadOptions, limits: ReadLimits) -> Sheet:
     """Named columns as they are, or turned if their names are the dates."""
-    if sheet.dated_by or not row_of_dates(list(sheet.cells.columns)):
+    names = list(sheet.cells.columns)
+    if sheet.dated_by or not (row_of_dates(names) or measured_dates(names)[0]):
         return sheet
     options = options.model_copy(update={"header_row": None})
     start = as_grid(replace(sheet, cells=sheet.cells.iloc[:HEAD_ROWS]))

@@ -67,7 +67,7 @@ def _mondays(year: np.ndarray, week: np.ndarray) -> pd.DatetimeIndex:
     """ISO 8601's first week holds 4 January. NaT where the year has no such week."""
     fourth = _calendar_days(year, np.ones_like(year), np.full_like(year, 4))
     mondays = period_starts(fourth, "weekly") + pd.to_timedelta(7 * (week - 1), unit="D")
-    return mondays.where(midweek(mondays).year == year).as_unit("us")
+    return pd.DatetimeIndex(mondays.where(midweek(mondays).year == year)).as_unit("us")
 
 
 def full_years(

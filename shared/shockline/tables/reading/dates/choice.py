@@ -11,6 +11,8 @@ from shockline.errors import InputError, Notice
 from shockline.tables.options import ReadOptions
 from shockline.tables.periods import period_starts
 from shockline.tables.reading.cells import (
+    HEAD_ROWS,
+    MOST_LABELS,
     Column,
     Sheet,
     as_text,
@@ -25,6 +27,7 @@ from shockline.tables.reading.dates import column_names
 from shockline.tables.reading.dates.column import Dates, read_dates
 from shockline.tables.reading.dates.parts import joined_parts, period_column, with_years
 from shockline.tables.reading.dates.sampling import could_hold_dates, holds_written_dates, sample
+from shockline.tables.reading.dates.spellings import is_written_date
 from shockline.tables.reading.dates.time_of_day import at_times, with_times
 
 
@@ -153,9 +156,15 @@ def _likeliest(sheet: Sheet, options: ReadOptions) -> list[str]:
     if could_hold_dates(first) and (
         (names[0] in sheet.unnamed and not is_matrix)
         or _runs_as_calendar(first)
-        or period_column(sheet, names[0])
+        or any(map(is_written_date, sample(first)))
     ):
         return names[:1]
+    for name in names[:MOST_LABELS]:
+        if cells[name].dtype.kind != "M" and (
+            (could_hold_dates(cells[name]) and period_column(sheet, name))
+            or _starts_years_only(cells[name])
+        ):
+            return [name]
     for name in names:
         if _steps_by_period(cells[name]):
             return [name]
@@ -164,6 +173,12 @@ def _likeliest(sheet: Sheet, options: ReadOptions) -> list[str]:
         code="no_dates",
         field="date_column",
     )
+
+
+def _starts_years_only(column: Column) -> bool:
+    """Whether months or quarters are named, of which only the first in a year has the year."""
+    filled, notes = with_years(as_text(column.iloc[:HEAD_ROWS]))
+    return bool(notes) and could_hold_dates(filled)
 
 
 def _is_beyond_doubt(column: Column, options: ReadOptions) -> bool:

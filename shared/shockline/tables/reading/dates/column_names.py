@@ -30,21 +30,23 @@ PARTS = {
 # These only count where no other column dates the rows.
 _HINT = re.compile(
     r"(?!.*(up|man|candi|vali|consoli|liqui|accommo)date$).*dates?|dates?(num|str|vec|raw).*|"
-    r"times?(num|str|vec).*|(ref(erence)?)?p[eé]riod[eo]?n?|zeit(raum)?|tid|tijd|år|jaar|ano|years"
+    r"times?(num|str|vec).*|(ref(erence)?)?p[eé]riod[eo]?n?|zeit(raum)?|tid|tijd|år|jaar|ano|years|"
+    r"rok|vuosi|év|yıl|год|年|년"
 )
 _CLOCK = re.compile(
     r"(event|release|announcement|local|start)?(time|uhrzeit|zeit|heure|hora)(ofday|et|cet|utc|gmt)?"
 )
 
 
-def names_dates(name: str, options: ReadOptions) -> bool:
-    """Whether a header cell announces dates."""
+def names_dates(name: str, options: ReadOptions, *, hints: bool = True) -> bool:
+    """Whether a header cell announces dates, or with `hints`, suggests them."""
     key = folded(name)
     if options.date_column and key:
         wanted = (options.date_column, *options.date_column.split(",")[:1])
         if key in map(folded, wanted):
             return True
-    return key in DATES or key in PARTS["year"] or mentions_date(name) or hints_at_dates(name)
+    is_usual = key in DATES or key in PARTS["year"] or mentions_date(name)
+    return is_usual or (hints and hints_at_dates(name))
 
 
 @lru_cache(maxsize=4096)

@@ -44,9 +44,10 @@ def find_frequency(
         if is_long or len(days) == len(clock):
             return "daily", ()
         repeated = dates.cells.index[clock.duplicated()][0]
-        return "event", _doubt(
-            "event", f"they would be daily if row {repeated} did not repeat a day"
-        )
+        reason = f"they would be daily if row {repeated} did not repeat a day"
+        if clock.duplicated(keep=False).mean() > 0.5:
+            reason = "if each day has a row for each series, daily gives a column for each"
+        return "event", _doubt("event", reason)
     usual = days.is_month_start if days.is_month_start.mean() > 0.5 else days.is_month_end
     if len(days) >= 6 and usual.mean() > 0.8:
         odd = dates.cells.index[clock.isin(days[~usual])][0]

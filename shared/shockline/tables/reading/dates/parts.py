@@ -7,16 +7,22 @@ import pandas as pd
 
 from shockline.errors import Notice
 from shockline.tables.options import ReadOptions
-from shockline.tables.reading.cells import Sheet, Text, folded, quoted, refuse, whole_text
+from shockline.tables.reading.cells import Column, Sheet, Text, folded, quoted, refuse, whole_text
 from shockline.tables.reading.dates import column_names
 from shockline.tables.reading.dates.ambiguities import full_years
-from shockline.tables.reading.dates.period_names import longer_period_code, period_code
+from shockline.tables.reading.dates.period_names import longer_period_code, period_codes
 from shockline.tables.reading.dates.sampling import sample
 from shockline.tables.reading.dates.time_of_day import clock_text
 
 _YEAR = r"[12]\d{3}"
 _MARKS = {"month": "m", "quarter": "q", "week": "w"}
-_SHORT_NAMES = {"m": "m", "mth": "m", "mnth": "m", "qt": "q", "qrt": "q", "qu": "q", "per": ":"}
+# These name a part of the date only beside a year, and over numbers that count periods.
+_LESSER_NAMES = {
+    **dict.fromkeys(("m", "mth", "mnth", "mês", "maand", "månad", "måned", "kuukausi"), "m"),
+    **dict.fromkeys(("miesiąc", "měsíc", "hónap", "ay", "месяц", "月", "월", "bulan"), "m"),
+    **dict.fromkeys(("qt", "qrt", "qu", "trim", "kwartaal", "kvartal", "kwartał"), "q"),
+    **dict.fromkeys(("per", "periode", "période", "periodo", "período"), ":"),
+}
 
 
 def period_column(sheet: Sheet, year: str) -> str | None:
@@ -34,15 +40,28 @@ def period_column(sheet: Sheet, year: str) -> str | None:
         if cells[name].dtype.kind == "M" or cells[name].nunique() > 60:
             continue
         written = set(whole_text(cells[name].drop_duplicates())) - {""}
-        codes = [period_code(cell) for cell in written if longer_period_code(cell) is None]
+        known = period_codes(written)
+        codes = [known.get(cell) for cell in written if longer_period_code(cell) is None]
         # M1 to M3 are also money, and I to III classes.
         is_doubtful = all(re.fullmatch(r"[Mm][1-4]|I{1,3}", cell) for cell in written)
         if len(set(codes)) > 1 and all(codes) and not is_doubtful:
             return str(name)
-        is_next = [name] == after[:1] and name in sheet.unnamed
-        if (is_next or folded(name) in _SHORT_NAMES) and counts_periods(written):
+        if counts_periods(written) and (
+            folded(name) in _LESSER_NAMES
+            or ([name] == after[:1] and (name in sheet.unnamed or _ends_midway(years, cells[name])))
+        ):
             return str(name)
     return None
+
+
+def _ends_midway(years: Text, counts: Column) -> bool:
+    """Whether a count runs unbroken through the years, and the first or last is not full."""
+    pairs = pd.DataFrame({"year": years.mask(years == "").ffill(), "count": whole_text(counts)})
+    numbers = pairs.apply(pd.to_numeric, errors="coerce")
+    per_year = numbers["count"].max()
+    periods = np.unique(numbers["year"] * per_year + numbers["count"])
+    is_ragged = periods[0] % per_year != 1 or periods[-1] % per_year != 0
+    return bool(is_ragged and len(periods) > 2 * per_year and (np.diff(periods) == 1).all())
 
 
 def counts_periods(cells: set[str]) -> bool:
@@ -61,8 +80,10 @@ def joined_parts(
     if len(used) == 2:
         role = folded(used[1])
         marks = [mark for part, mark in _MARKS.items() if role in column_names.PARTS[part]]
-        mark = marks[0] if marks else _SHORT_NAMES.get(role, ":")
-        joined = years + second.map({cell: _code(cell, mark) for cell in second.unique()})
+        mark = marks[0] if marks else _LESSER_NAMES.get(role, ":")
+        distinct = second.unique().tolist()
+        codes = {cell: _code(cell, mark) for cell in distinct} | period_codes(distinct)
+        joined = years + second.map(codes)
     else:
         joined = years + "-" + second + "-" + whole_text(cells[used[2]])
         if used[3:]:
@@ -73,7 +94,7 @@ def joined_parts(
 def _code(cell: str, mark: str) -> str:
     if cell.isdigit() or not cell:
         return mark + cell
-    code = period_code(cell) or longer_period_code(cell)
+    code = longer_period_code(cell)
     return cell if code is None else code
 
 
@@ -96,14 +117,14 @@ def _every_year(years: Text, options: ReadOptions) -> tuple[Text, tuple[Notice, 
 
 def with_years(text: Text) -> tuple[Text, tuple[Notice, ...]]:
     """In a column such as "2022 Jan", "Feb", "Mar", each month with the year last written."""
-    suspects = text[~text.str.contains(r"\d{4}|\d\d?\D+\d\d|^$")].unique()
-    codes = {cell: code for cell in suspects[:100] if (code := period_code(cell))}
-    if len(codes) < 2:
+    suspects = text[~text.str.contains(r"\d{4}|^$")].unique()[:100].tolist()
+    if len(period_codes(suspects)) < 2:
         return text, ()
-    bare = text.isin(list(codes)).to_numpy()
-    years = text.str.extract(f"({_YEAR})", expand=False).ffill()
-    filled = text.mask(bare & years.notna(), years + text.map(codes).astype("str"))
-    return filled, (_carried(text, bare),)
+    years = text.str.extract(f"({_YEAR})", expand=False)
+    parts = text.str.replace(rf"^{_YEAR}[-/.,:_ 年]*", "", regex=True)
+    codes = parts.map(period_codes(parts.unique()[:200].tolist())).astype("str")
+    filled = (years.ffill() + codes).fillna(text).rename(text.name)
+    return filled, (_carried(text, (years.isna() & codes.notna()).to_numpy()),)
 
 
 def _carried(cells: Text, without: np.ndarray) -> Notice:

@@ -29,14 +29,15 @@ _LOOSE = r"[-/.,:_ ]{0,2}"
 _FORMS = [
     re.compile(form, re.ASCII)
     for form in (
+        rf"{_YEAR}(?:\. ?| )(?P<quarter>[1-4])/4",
         rf"{_YEAR}{_GAP}{_MONTH}{_GAP}{_DAY}\.?",
         rf"{_YEAR}(?P<month>[01]\d)(?P<day>[0-3]\d)",
         rf"{_WEEKDAY}(?P<first>\d{{1,2}}){_GAP}(?P<second>\d{{1,2}}){_GAP}{_ANY_YEAR}",
         rf"{_WEEKDAY}{_DAY}{_LOOSE}{_NAME}{_LOOSE}{_ANY_YEAR}",
         rf"{_WEEKDAY}{_NAME}{_LOOSE}{_DAY}[-/., ]{{1,2}}{_ANY_YEAR}",
         rf"{_YEAR}{_LOOSE}{_NAME}{_LOOSE}{_DAY}",
-        rf"{_YEAR}年{_MONTH}月(?:{_DAY}日)?",
-        rf"{_YEAR}-(?P<month>\d\d)",
+        rf"{_YEAR}[年년] ?{_MONTH}[月월](?: ?{_DAY}[日일])?",
+        rf"{_YEAR}(?:-|\. )(?P<month>\d\d)",
         rf"{_YEAR}{_LOOSE}m{_MONTH}",
         rf"{_YEAR}{_LOOSE}{_NAME}",
         rf"{_NAME}{_LOOSE}{_ANY_YEAR}",
@@ -48,11 +49,11 @@ _FORMS = [
         rf"{_QUARTER}q{_LOOSE}{_ANY_YEAR}",
         rf"{_YEAR}[-/:_ ](?P<number>\d{{1,2}})",
         rf"{_YEAR}(?P<number>0[1-9]|1[0-2])",
-        _YEAR,
+        rf"{_YEAR}(?:jj00|[年년])?",
     )
 ]
 _BESIDE_YEAR = [
-    re.compile(rf"{_YEAR}{_LOOSE}(?P<name>.+)"),
+    re.compile(rf"{_YEAR}[年년]?{_LOOSE}(?P<name>.+)"),
     re.compile(rf"(?P<name>.+?){_LOOSE}{_YEAR}"),
 ]
 # A flag, the "de" of Spanish dates, and the code in "2015 [YR2015]".

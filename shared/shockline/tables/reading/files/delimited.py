@@ -176,6 +176,8 @@ def _likely_delimiter(sample: str) -> Delimiter:
         dated[delimiter] = sum(any(looks_like_date(c.strip()) for c in row) for row in rows)
         even[delimiter] = max(Counter(map(len, rows)).values(), default=0)
     enough = max(dated.values()) / 2
+    if not enough and len(lines := sample.splitlines()) > _SAMPLE_ROWS:  # All of it was notes.
+        return _likely_delimiter("\n".join(lines[-_SAMPLE_ROWS:]))
     likely = [name for name in _CHARACTERS if even[name] and dated[name] >= enough]
     if len(likely) > 1 and "whitespace" in likely:
         rivals = max(even[name] for name in likely[:-1])

@@ -41,7 +41,7 @@ def read_matlab(content: bytes, limits: ReadLimits) -> Workspace:
         raise InputError(message, code="unknown_format")
     with unreadable("MATLAB file"):
         plain, others = _plain_variables(content, limits)
-        variables = loadmat(io.BytesIO(plain))
+        variables = loadmat(io.BytesIO(plain))  # type: ignore[arg-type]
         arrays = {
             name: array
             for key, value in variables.items()

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import takewhile
 from typing import Any
@@ -32,7 +33,7 @@ from shockline.tables.reading.layout.descriptions import (
 )
 from shockline.tables.reading.layout.header import is_units_row
 from shockline.tables.reading.layout.neighbours import first_table
-from shockline.tables.reading.values.numbers import looks_like_number
+from shockline.tables.reading.values.numbers import MISSING_MARKS, looks_like_number
 
 _TRANSFORM_LABELS = ("transform", "tcode", "tcodes", "transformation")
 _DESCRIBING_LABEL = re.compile(r"\..*|.*:|factors|multiplier|scale|units?", re.IGNORECASE)
@@ -41,7 +42,7 @@ _FOOTNOTE_LABEL = re.compile(
     r"sources?|notes?|copyright|last updated?|downloaded|generated|exported|retrieved)\b",
     re.IGNORECASE,
 )
-_MOST_FOOTNOTES = 200
+_MOST_FOOTNOTES, _FEW_ROWS = 5000, 20
 
 
 def find_table(grid: Grid, options: ReadOptions) -> Sheet:
@@ -133,24 +134,44 @@ def _count_descriptions(under: Rows, anchor: int) -> int:
             break
         elif not numbers or is_units_row(row, anchor) or is_description(label, []):
             count = number + 1
-        elif count >= 2 and label and not period_code(label) and not re.search(r"\d", label):
-            count = number + 1  # One more line in a block of descriptions.
+        elif _is_word(label):
+            count = number + 1  # Such as a row of weights, or of codes.
     return count
 
 
+def _is_word(label: str) -> bool:
+    """Whether a label cannot be what is left of a date."""
+    is_date = re.search(r"\d", label) or period_code(label) or label.lower() in MISSING_MARKS
+    return not is_date and re.search(r"[^\W\d]", label) is not None and label[0] != "#"
+
+
 def _count_footnotes(body: pd.DataFrame, anchor: int) -> int:
+    """Rows with numbers count only under a label such as Total, or below a line without any."""
     count = 0
-    for row in reversed(spelled_rows(body.iloc[-_MOST_FOOTNOTES:])):
+    for number, row in enumerate(_from_the_end(body), 1):
         date, others = row[anchor], row[:anchor] + row[anchor + 1 :]
         first = next((cell for cell in row if cell), "")
         if looks_like_date(date) or period_code(first):
             break
         is_labelled = _FOOTNOTE_LABEL.match(first) and not first.startswith("#N/A")
         is_prose = not re.search(r"\d", date) or re.search(r"[^\W\d]{4}", date)
-        if not is_labelled and (not is_prose or any(map(looks_like_number, others))):
+        has_numbers = any(map(looks_like_number, others))
+        is_numbered = re.fullmatch(r"\d{1,3}[.)]?", first) and _is_sentence(row)
+        if is_labelled or is_numbered or (is_prose and not has_numbers):
+            count = number
+        elif not _is_word(date):
             break
-        count += 1
     return count
+
+
+def _is_sentence(row: list[str]) -> bool:
+    _, *rest = filter(None, row)
+    return len(rest) == 1 and re.search(r"[^\W\d]{2}.* .*[^\W\d]{2}", rest[0][:200]) is not None
+
+
+def _from_the_end(body: pd.DataFrame) -> Iterator[list[str]]:
+    for end in range(len(body), max(len(body) - _MOST_FOOTNOTES, 0), -_FEW_ROWS):
+        yield from reversed(spelled_rows(body.iloc[max(end - _FEW_ROWS, 0) : end]))
 
 
 def _without_repeated_header(body: pd.DataFrame, names: list[str], anchor: int) -> pd.DataFrame:
@@ -206,6 +227,7 @@ def _unnamed_position(names: list[str], rows: Rows, options: ReadOptions) -> int
             return None if names_clock(names[position]) else position
     counts_rows = list(columns[0]) == [str(number + 1) for number in range(len(rows))]
     holds_dates = all(map(is_written_date, columns[0])) and not names_dates(names[0], options)
+    holds_dates |= all(map(looks_like_date, columns[0])) and period_code(names[0]) is not None
     # With decimal commas left unquoted, a row splits into whole numbers.
     splits_numbers = all(cell.isdigit() for cell in columns[-1]) and holds_dates
     return 0 if (counts_rows or holds_dates) and not splits_numbers else None
@@ -218,6 +240,7 @@ def _read_descriptions(
     metadata: dict[str, Any] = {}
     unused = []
     has_units = any(folded(row[anchor] or row[0]) in UNITS for row in rows)
+    shows_units = any(is_units_row(row, anchor) for row in rows)
     for number, row in enumerate(rows):
         label = row[anchor] or row[0]
         entries = {
@@ -233,7 +256,11 @@ def _read_descriptions(
             }
         elif has_units and folded(label) not in UNITS:
             unused.append(number)
-        elif "units" not in metadata and entries and (is_units_row(row, anchor) or not label):
+        elif (
+            "units" not in metadata
+            and entries
+            and (is_units_row(row, anchor) or not (label or shows_units))
+        ):
             metadata["units"] = {
                 n: re.sub(r"^[(\[](.*)[)\]]$", r"\1", u) for n, u in entries.items()
             }

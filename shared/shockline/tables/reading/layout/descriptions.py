@@ -16,12 +16,20 @@ IDENTIFIER = (
 )
 _DESCRIPTION = re.compile(
     r"(pre)?units?|unitmultiplier|multiplier|scale|magnitude|decimals?|precision|dimension|"
-    r"frequency|(series|data)?type|category|(data)?source.*|(important)?notes?|comments?|"
+    r"frequency|(series|data)?type|.*category|(data)?source.*|(important)?notes?|comments?|"
     r"(last|next)?(update|release|revis).*|publi(cation|sh).*|series(start|end)|noobs|"
-    r"(numberof)?observations|timeformat.*|collection.*|idbank|baseyear|"
+    r"(numberof)?observations?|timeformat.*|collection.*|idbank|baseyear|"
     r"einheit|dezimalstellen|kommentar|quelle|stand(vom)?|format.*|kategorie|"
     r"unité|décimales|fréquence|.*mises?àjour|unidades|decimales|frecuencia|fuente"
 )
+
+
+_UPDATE = re.compile(r"updat|mises?àjour|aktualis|actualiz|aggiorna|modifi")
+
+
+def names_update(label: str) -> bool:
+    """Whether a label announces the day on which a series was last changed."""
+    return _UPDATE.search(folded(label)) is not None
 
 
 def is_description(label: str, cells: list[str]) -> bool:

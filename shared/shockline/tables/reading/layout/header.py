@@ -7,7 +7,15 @@ import pandas as pd
 
 from shockline.errors import InputError
 from shockline.tables.options import ReadOptions
-from shockline.tables.reading.cells import HEAD_ROWS, Grid, Rows, folded, spelled_rows
+from shockline.tables.reading.cells import (
+    HEAD_ROWS,
+    MOST_LABELS,
+    Grid,
+    Rows,
+    as_text,
+    folded,
+    spelled_rows,
+)
 from shockline.tables.reading.dates.column_names import DATES, PARTS, names_dates
 from shockline.tables.reading.dates.period_names import period_code
 from shockline.tables.reading.dates.spellings import is_written_date, looks_like_date
@@ -15,8 +23,7 @@ from shockline.tables.reading.layout.descriptions import IDENTIFIER, UNITS, is_d
 from shockline.tables.reading.values.numbers import looks_like_number
 
 _MOST_ROWS_UNDER_HEADER = 30
-# Dates that are written in parts stand among the first columns.
-_MOST_LABELS = 6
+_LONGEST_PREAMBLE = 5000
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*(%|=\s?100).*|(in )?(percent(age)?( points?)?|per cent|pct|pp|bps?|"
     r"basis points|index|units?|usd|eur|[$€£]|(thous|[mb]illions?|[mb]n)\b.*|y{2,4}.?mm.*)",
@@ -62,6 +69,8 @@ def find_header(grid: Grid, options: ReadOptions) -> Header:
             message = f"Row {options.header_row} is empty, so it holds no column names."
             raise InputError(message, code="no_header", field="header_row")
         skipped = int((grid.cells.index < options.header_row).sum())
+    else:
+        skipped = _long_preamble(grid, options)
     rows = spelled_rows(grid.cells.iloc[skipped : skipped + HEAD_ROWS]) if skipped else grid.head
     dated = _with_implied_dates(rows)
     start = _under_a_name(dated, options) or _by_content(dated)
@@ -79,6 +88,19 @@ def find_header(grid: Grid, options: ReadOptions) -> Header:
     return Header(skipped + row, skipped + first_dated, anchor)
 
 
+def _long_preamble(grid: Grid, options: ReadOptions) -> int:
+    """How many rows to pass over, where a list of the series fills the first ones."""
+    if len(grid.cells) <= HEAD_ROWS or any(looks_like_date(row[0]) for row in grid.head[-5:]):
+        return 0
+    if sum(any(map(looks_like_number, row)) for row in grid.head) > HEAD_ROWS / 2:
+        return 0
+    labels = as_text(grid.cells.iloc[:_LONGEST_PREAMBLE, 0]).tolist()
+    for at in range(HEAD_ROWS - 1, len(labels) - 1):
+        if names_dates(labels[at], options) and looks_like_date(labels[at + 1]):
+            return 0 if _under_a_name(grid.head, options) else at
+    return 0
+
+
 def _is_row_of_years(row: list[str]) -> bool:
     return len(row) > 2 and all(len(cell) == 4 and looks_like_date(cell) for cell in row)
 
@@ -86,7 +108,7 @@ def _is_row_of_years(row: list[str]) -> bool:
 def _with_implied_dates(rows: Rows) -> Rows:
     """With a stand-in date wherever a row leaves its year, or its century, to be understood."""
     rows = [list(row) for row in rows]
-    for column in range(min(len(rows[0]), _MOST_LABELS)):
+    for column in range(min(len(rows[0]), MOST_LABELS)):
         has_year = is_short = False
         for row in rows:
             cell, beside = row[column], "".join(row[column + 1 : column + 2])
@@ -98,17 +120,22 @@ def _with_implied_dates(rows: Rows) -> Rows:
                 row[column] = "2000" if not cell else "2000-01"
             else:
                 has_year = looks_like_date(cell)
+                if has_year and len(cell) == 4 and period_code(beside):
+                    row[column] = "2000-01"
     return rows
 
 
 def _under_a_name(rows: Rows, options: ReadOptions) -> tuple[int, int] | None:
     """The first date under a cell such as "date" or "year"."""
+    dates_first = sum(is_written_date(row[0]) for row in rows)
     for number, row in enumerate(rows):
         if any(map(is_written_date, row)):
             continue
         for column, cell in enumerate(row):
             if not cell or looks_like_number(cell) or not names_dates(cell, options):
                 continue
+            if column and is_description(row[0], []) and dates_first >= 3:
+                continue  # "Month" may be a series' frequency.
             below = [other[column] for other in rows[number + 1 :]]
             dated = [offset for offset, text in enumerate(below) if looks_like_date(text)]
             if (
@@ -169,13 +196,14 @@ def _likeliest_names(
         return (
             2 * sum(bool(row[column]) for column in needing_names) >= len(needing_names),
             folded(row[anchor]) in DATES or not is_description(row[anchor], names),
-            names_dates(row[anchor], options),
+            names_dates(row[anchor], options, hints=False),
             not row[anchor].endswith(":"),
             not any(map(looks_like_number, names)),
             numbers[first_dated] - numbers[number] == first_dated - number,
             not is_units_row(row, anchor),
             folded(row[anchor]) in IDENTIFIER,
             len(set(names)),
+            names_dates(row[anchor], options),
             sum(bool(cell) for column, cell in enumerate(row) if column != anchor),
             bool(row[anchor]),
             number,
@@ -208,4 +236,6 @@ def _no_dates(rows: Rows, options: ReadOptions) -> InputError:
         )
     else:
         cure = "Name it with `date_column`, and write dates as 2024-09-18, 2024-09 or 2024Q3."
+    if len(rows) == HEAD_ROWS:
+        cure += f" If the names stand below row {HEAD_ROWS}, give `header_row`."
     return InputError(f"No column of dates was found. {cure}", code="no_dates", field="date_column")

@@ -17,8 +17,12 @@ from shockline.tables.reading.dates.parts import counts_periods
 KEY = "KEY"
 _PANEL = "To keep a row for each country or firm, name their column as `unit_column`."
 _FLAG_NAME = re.compile(r"flag|status|symbol|footnote|comment|^notes?$|^codes$|^quality|_q$", re.I)
+_KEY_NAME = re.compile(
+    r"id$|code|key|tenor|matur|horizon|firm|bank|region|country|sector|industr|group|ile$|portf",
+    re.IGNORECASE,
+)
 _SDMX_VALUE = "obsvalue"
-_NOT_DIMENSIONS = ("dataflow", "structure", "structureid", "action", "lastupdate")
+_NOT_DIMENSIONS = ("dataflow", "structure", "structureid", "structurename", "action", "lastupdate")
 
 
 def is_sdmx(sheet: Sheet) -> bool:
@@ -29,6 +33,9 @@ def is_sdmx(sheet: Sheet) -> bool:
 def reduce_sdmx(sheet: Sheet) -> Sheet:
     """Only the period, the value and the series' key. The other columns describe the series."""
     cells = sheet.cells
+    if len(periods := [name for name in cells.columns if folded(name) == "timeperiod"]) > 1:
+        # Each code is followed by its label, as TIME_PERIOD is by "Time period".
+        cells = cells[[name for name in cells.columns if name.isupper() or name == periods[0]]]
     names = {folded(name): name for name in cells.columns}
     if "key" in names:
         keys = as_text(cells[names["key"]])
@@ -139,6 +146,8 @@ def widen_by_series(
         refuse_repeats(frame, dates, frequency)
         return frame.set_axis(dates), ()
     keys = [name for name in frame.columns if name in keys]
+    if frequency == "annual":
+        _refuse_periods_as_keys(frame, keys, dates)
     parts = [
         whole_text(sheet.cells[k]) if frame[k].dtype == float else frame[k].fillna("") for k in keys
     ]
@@ -160,9 +169,26 @@ def widen_by_series(
     )
     if described:
         message += f" Left out, as they only describe the series: {listed(described)}."
-    if frequency == "annual" and counts_periods(set(series)):
+    if frequency == "annual" and (counts_periods(set(series)) or series.nunique() == 12):
         message += f" If {quoted(key)} counts months or quarters, add it to `date_column`."
     return wide, (Notice("long_format", message),)
+
+
+def _refuse_periods_as_keys(frame: pd.DataFrame, keys: list[str], years: pd.DatetimeIndex) -> None:
+    """1 to 12 within each year may be months or twelve series, and only a name can tell."""
+    for key in keys:
+        column = frame[key]
+        if column.dtype != float or _KEY_NAME.search(key):
+            continue
+        within_years = (column.diff().abs() == 1) & (years == np.roll(years, 1))
+        if counts_periods(set(whole_text(column.drop_duplicates()))) and within_years.mean() > 0.5:
+            raise InputError(
+                f"Column {quoted(key)} counts from 1 to {column.max():g} in each year. If those "
+                "are periods, add it to `date_column` after the year. If they are series, name it "
+                "in `text_columns`.",
+                code="ambiguous_date",
+                field="date_column",
+            )
 
 
 def refuse_repeats(

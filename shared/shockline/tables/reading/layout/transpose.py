@@ -1,7 +1,7 @@
 """Turning a table whose dates run across the top, so that each date has a row."""
 
 from collections import Counter
-from itertools import pairwise
+from itertools import count, pairwise
 
 import numpy as np
 import pandas as pd
@@ -51,24 +51,24 @@ def turned(grid: Grid, across: Across, limits: ReadLimits) -> Sheet:
     keys: tuple[str, ...] = ()
     if cells["date"].duplicated().any():
         first_value = int(np.argmax(has_value))
-        around = heading[-4:] + spelled_rows(below.iloc[: min(first_value, 3)])
+        around = [across.measures, *heading[-4:], *spelled_rows(below.iloc[: min(first_value, 3)])]
         if (groups := _groups(around, across)) is not None:
-            keys = (
-                next(
-                    _GROUP + "_" * n for n in range(len(names) + 1) if _GROUP + "_" * n not in names
-                ),
-            )
+            keys = (next(key for n in count() if (key := _GROUP + "_" * n) not in names),)
             cells.insert(1, keys[0], pd.Series(groups, index, "str"))
 
     message = (
         f"The dates run across row {grid.cells.index[across.last_row]}, so each row below became "
         f"a column: {listed(names)}."
     )
-    beyond = [
-        heading[-1][at] for at in range(columns[0], len(heading[-1])) if at not in across.dates
+    undated = [
+        title or f"column {at + 1}"
+        for at, title in enumerate(heading[-1])
+        if at > columns[0]
+        and at not in across.dates
+        and (title or as_text(body.iloc[:HEAD_ROWS, at]).str.contains(VALUE).any())
     ]
-    if any(beyond):
-        message += f" Left out, as they are no dates: {listed(filter(None, beyond))}."
+    if undated:
+        message += f" Left out, as they are no dates: {listed(undated)}."
     unused = [*range(across.first_row), *(across.last_row + 1 + np.flatnonzero(~has_value[:end]))]
     warnings += (skipped_rows(grid.cells.iloc[unused]),) if unused else ()
     return Sheet(
@@ -127,7 +127,7 @@ def _check_lengths(grid: Grid, body: pd.DataFrame, across: Across) -> tuple[Noti
     is_cut = grid.ends_mid_line and body.index[-1] == grid.cells.index[-1] and short.iloc[-1]
     faulty = overflows | (short & (grid.delimiter == "whitespace"))
     if faulty.any() or is_cut:
-        row = faulty.idxmax() if faulty.any() else body.index[-1]
+        row = int(body.index[faulty.argmax() if faulty.any() else -1])
         raise InputError(
             f"Row {row} has {lengths[row]} cells, but the dates in row {header_row} have {width}. "
             "Put quotes around names that hold the separator, or download the file again if it "
@@ -142,7 +142,8 @@ def _series_names(
     stub: pd.DataFrame, titles: list[str]
 ) -> tuple[list[str], dict[str, dict[str, str]]]:
     """The shortest labels that tell the rows apart. Longer ones and units become metadata."""
-    texts = [at for at in stub.columns if not stub[at].str.fullmatch(r"[\d.]*").all()]
+    positions = range(stub.shape[1])
+    texts = [at for at in positions if not stub[at].str.fullmatch(r"[\d.]*").all()]
     # A merged cell gives its group's label on the first row only.
     filled = stub if stub.iloc[:, -1].is_unique else stub.mask(stub == "").ffill().fillna("")
     complete = [at for at in texts if (stub[at] != "").all()]
@@ -150,13 +151,11 @@ def _series_names(
     varied = [at for at in by_length if stub[at].nunique() > 1 and folded(titles[at]) not in UNITS]
     alone = [at for at in varied or complete[:1] if stub[at].is_unique][:1]
     chosen = alone or distinguishing(stub[varied]) or distinguishing(filled[texts])
-    labels = (stub if alone else filled)[
-        sorted(chosen or complete[-1:] or texts[-1:] or stub.columns[:1])
-    ]
+    labels = (stub if alone else filled)[sorted(chosen or complete[-1:] or texts[-1:] or [0])]
     names = ["_".join(filter(None, row)) for row in labels.to_numpy().tolist()]
     if titles[0].count(",") and all(name.count(",") == titles[0].count(",") for name in names):
         names = [name.replace(",", ".") for name in names]
-    numbered = [at for at in stub.columns if at not in texts and stub[at].is_unique]
+    numbered = [at for at in positions if at not in texts and stub[at].is_unique]
     numbers = stub[numbered[0]].tolist() if numbered else [f"row {n}" for n in stub.index]
     names = [" ".join(name.split()) for name in names]
     counts = Counter([*names, "", "date"])
@@ -168,7 +167,7 @@ def _series_names(
     metadata = {}
     if alone and (others := [at for at in varied if at not in alone and stub[at].is_unique]):
         metadata["labels"] = dict(zip(names, stub[others[0]], strict=True))
-    for at in stub.columns:
+    for at in positions:
         if folded(titles[at]) in UNITS:
             metadata["units"] = {n: unit for n, unit in zip(names, stub[at], strict=True) if unit}
     return names, metadata

@@ -9,7 +9,7 @@ from shockline.errors import Notice
 from shockline.tables.options import ReadOptions
 from shockline.tables.reading.cells import Sheet, as_text, folded, listed, whole_text
 from shockline.tables.reading.dates.column_names import DATES, PARTS, hints_at_dates
-from shockline.tables.reading.dates.period_names import period_code
+from shockline.tables.reading.dates.period_names import period_codes
 from shockline.tables.reading.dates.sampling import sample
 from shockline.tables.reading.layout.descriptions import IDENTIFIER
 from shockline.tables.reading.values.numbers import looks_like_number
@@ -61,7 +61,7 @@ def one_row_a_period(sheet: Sheet, options: ReadOptions) -> Sheet:
 
 def _period_columns(names: list[str]) -> dict[str, str]:
     """The code of each column that is a month, or else of each that is a quarter."""
-    codes = {name: code for name in names[: 2 * _MOST_PERIODS] if (code := period_code(name))}
+    codes = period_codes(names[: 2 * _MOST_PERIODS])
     if [name.lstrip("0") for name in names[1:13]] == [str(n) for n in range(1, 13)] and len(
         names
     ) < 15:

@@ -1,12 +1,14 @@
 """Marks such as "provisional" that publishers write beside a value, or in its place."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from shockline.tables.reading.cells import Column, as_text
 
 _NUMBER = r"[-+−]?[.,]?\d(?:[\d.,' ]*\d)?"
-_BRACKETED = r"[(\[][A-Za-z]{1,2}[)\]]|\*+|†"
+_BRACKETED = r"[(\[][A-Za-z]{1,2}[)\]]|\*+|†|[ᵖʳᵉ]"
 # Lower case only, and no m or k: 3 B and 1.2 m are magnitudes.
 _LETTERS = r"[bcdefinprsuz]{1,3}|[PRE]"
 _ONLY_A_FLAG = r": ?[a-zA-Z@|]{1,4}|\*{1,5}|\.{4,}|\((NA|NM|[DSXL])\)|\[[a-z]\]"
@@ -22,15 +24,16 @@ def without_flags(cells: Column, *, holds_values: bool) -> tuple[Column, Column]
     """
     text = as_text(cells)
     only = _ONLY_A_FLAG + (f"|{_MORE_ONLY_A_FLAG}" if holds_values else "")
-    has_text = text.str.contains(r"[a-zA-Z*†/]|\.{4}").to_numpy()
+    has_text = text.str.contains(r"[a-zA-Z*†/ᵖʳᵉ]|\.{4}").to_numpy()
     marked = text[has_text]
     if marked.empty or not (holds_values or _has_bare_number(text[~has_text])):
         return cells, marked.iloc[:0]
-    forms = [f"^({_NUMBER}) ?(?:{_BRACKETED})$", f"^(?:{_BRACKETED}) ?({_NUMBER})$"]
+    forms = [f"^({_NUMBER}) ?(?:{_BRACKETED})$", f"^(?:{_BRACKETED}|[pre] ) ?({_NUMBER})$"]
     forms.append(f"^({_NUMBER}) (?:{_LETTERS}|{_MORE_LETTERS if holds_values else _LETTERS})$")
     attached = rf"^({_NUMBER})[pre{'PREACD' if holds_values else 'PRE'}]$"
-    # One 2.5p is as likely a slip of the finger.
-    if holds_values or marked.str.fullmatch(attached).sum() > 1:
+    # One 2.5p is as likely a slip of the finger, unless it is the latest value.
+    is_latest = len(text) > 12 and re.fullmatch(attached, text.iloc[-1])
+    if holds_values or is_latest or marked.str.fullmatch(attached).sum() > 1:
         forms.append(attached)
     bare = marked.mask(marked.str.fullmatch(only), "")
     for form in forms:
