@@ -35,6 +35,8 @@ class _Made(_Resource):
 
 
 class Page(_Resource, Generic[Item]):
+    """A part of a list, and the length of all of it."""
+
     items: list[Item]
     total: int
     next_offset: int | None = Field(description="Pass as `offset` for more; null on the last page.")
@@ -62,6 +64,8 @@ class Problem(_Resource):
 
 
 class Column(_Resource):
+    """A column of a dataset."""
+
     name: str
     type: Literal["number", "text"]
     missing: int = Field(description="The number of empty cells.")
@@ -89,10 +93,14 @@ class Vintage(_Aging, _Made):
 
 
 class Upload(Vintage):
+    """The vintage that an upload or an edit led to."""
+
     changed: bool = Field(description="False when the content equals the latest vintage.")
 
 
 class RunSample(_Resource):
+    """The span that a run read, and the rows that entered its estimate."""
+
     start: str
     end: str
     frequency: Frequency
@@ -100,6 +108,8 @@ class RunSample(_Resource):
 
 
 class Run(_Made):
+    """One estimation: its request, state, inputs and findings."""
+
     id: str
     kind: str
     state: RunState
@@ -125,6 +135,8 @@ class Run(_Made):
 
 
 class Member(_Resource):
+    """One run of a comparison."""
+
     name: str
     run: str | None = Field(description="Null when its spec did not fit the data.")
     state: RunState
@@ -134,6 +146,8 @@ class Member(_Resource):
 
 
 class Comparison(_Made):
+    """One spec, varied in named ways and run as `members`."""
+
     id: str
     state: RunState = Field(
         description="Succeeded: all have ended, none was cancelled, and one succeeded."
@@ -164,14 +178,47 @@ class Source(_Aging):
     error: Message | None
 
 
-class Feed(_Aging):
+class Match(_Resource):
+    """How a series compares with its authors' file, measured once on the dates that both have."""
+
+    reference: str = Field(description="Whose file, and how its data differ.")
+    correlation: float
+    largest_gap: float = Field(description="In the series' unit.")
+    observations: int
+
+
+class FeedColumn(_Resource):
+    """A column of a feed. Of a user's feed, only `name` and `shock` are known."""
+
     name: str
+    shock: bool = Field(True, description="False for the surprises behind a shock, and for flags.")
+    label: str | None = None
+    meaning: str | None = None
+    unit: str | None = None
+    sign: str | None = Field(None, description="What a positive value means.")
+    start: str | None = Field(None, description="The date of its first value.")
+    end: str | None = Field(None, description="The date of its last value.")
+    latest: float | None = Field(None, description="Its value at `end`.")
+    match: Match | None = Field(None, description="Null where no comparison was possible.")
+
+
+class Feed(_Aging):
+    """A shock series: what it is, and how fresh."""
+
+    name: str
+    title: str | None = None
+    bank: str | None = Field(None, description="The central bank of a built-in feed.")
+    paper: str | None = Field(None, description="The paper to cite.")
+    template: str | None = Field(None, description="The template of its method.")
     vintage: int | None = Field(description="The latest; null while the feed is empty.")
     frequency: Frequency | None
     simulated: bool
     last_check: datetime | None
     last_change: datetime | None
+    first_event: str | None = None
     newest_event: str | None
+    real_time: bool = Field(False, description="Whether it has a real-time series.")
+    columns: list[FeedColumn] = []
     error: Message | None
     warnings: list[Message] = []
     private: bool = False
@@ -192,6 +239,8 @@ class Rows(_Resource):
 
 
 class DatedRows(Rows):
+    """Rows of one vintage of a dataset."""
+
     name: str
     vintage: int
     updated_at: datetime = Field(description="Pass as `updated_after` to get later changes.")
@@ -201,8 +250,19 @@ class DatedRows(Rows):
 
 
 class FeedRows(DatedRows):
+    """Rows of a feed, with the feed's state."""
+
     feed: Feed
     warnings: list[Message] = Field([], description="Doubts about the sums by period.")
+
+
+class JoinedRows(Rows):
+    """Several feeds side by side, in columns named FEED/COLUMN."""
+
+    frequency: Frequency
+    timezone: str | None = Field(description="Null if unknown, or if each bank keeps its own.")
+    vintages: dict[str, int] = Field(description="The vintage read of each feed.")
+    warnings: list[Message]
 
 
 class Provenance(_Resource):
@@ -215,6 +275,8 @@ class Provenance(_Resource):
 
 
 class Schedule(_Aging, _Made):
+    """A spec that runs on a cron line or when an input changes."""
+
     name: str
     spec: dict[str, Any]
     cron: str | None
@@ -243,6 +305,8 @@ class Lane(_Resource):
 
 
 class Health(_Resource):
+    """Whether the service, its backends and its lanes work."""
+
     status: Literal["ok", "degraded"]
     version: str
     checks: dict[str, bool] = {}

@@ -36,11 +36,11 @@ router = APIRouter(prefix="/v1/comparisons", tags=["comparisons"])
 
 
 class ComparisonTableQuery(TableQuery, Selection):
-    pass
+    """Which rows of a table, in which format."""
 
 
 class ComparisonFigureQuery(FigureQuery, Selection):
-    pass
+    """Which responses to draw, in which format."""
 
 
 @router.post("", status_code=202)
@@ -66,6 +66,7 @@ def list_comparisons(paging: Paged, service: TheService) -> Page[Comparison]:
 
 @router.get("/{comparison_id}")
 async def get_comparison(comparison_id: IdInPath, query: Wait, service: TheService) -> Comparison:
+    """Its state and each member's, with warnings once all have ended."""
     comparison = await ended(lambda: comparing.look_up(service, comparison_id), query.wait)
     if comparison.state in ACTIVE:
         return comparison
@@ -91,6 +92,7 @@ def delete_comparison(comparison_id: IdInPath, service: TheService) -> None:
 def get_comparison_plot(
     comparison_id: IdInPath, query: Annotated[ComparisonFigureQuery, Query()], service: TheService
 ) -> Response:
+    """The members' responses, overlaid."""
     from shockline.plots.runs import comparison_figure
 
     download, irf, members = _table(service, comparison_id, "irf", query)
@@ -105,6 +107,7 @@ def get_comparison_table(
     service: TheService,
     request: Request,
 ) -> Response:
+    """The members' responses, how far they agree, or their shocks' correlations."""
     download, rows, _ = _table(service, comparison_id, table, query)
     return download.table(rows, query, format_for(request, query))
 
