@@ -11,7 +11,7 @@ from shockline.errors import InputError, Notice, TooLargeError
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.methods.panel.effects import PanelRows
 from shockline.methods.projections.design import shifted
-from shockline.specs.common import Column, SeriesOptions
+from shockline.specs.common import ColumnOptions, SeriesOptions
 from shockline.specs.panel import PanelSpec
 from shockline.tables.periods import PERIOD_CODES, between, calendar, format_dates
 from shockline.tables.table import Table
@@ -168,7 +168,7 @@ class PanelData:
         values[~read[self.rows.period]] = np.nan
         for flag, keeps in ((series.where, True), (series.unless, False)):
             if flag:
-                column = Column(series=flag) if isinstance(flag, str) else flag
+                column = ColumnOptions(series=flag) if isinstance(flag, str) else flag
                 values[self._flag(column, ~np.isnan(values)) != keeps] = np.nan
         if series.transform in ("log", "log100", "log100_diff"):
             if (values <= 0).any():
@@ -180,7 +180,7 @@ class PanelData:
             values = np.log(values) * (1 if series.transform == "log" else 100)
         return series.scale * (values - self.rows.lagged(values, 1) if differenced else values)
 
-    def _column(self, column: Column) -> Floats:
+    def _column(self, column: ColumnOptions) -> Floats:
         positions = self._positions[column.source]
         placed = positions >= 0
         if not placed.any():
@@ -195,7 +195,7 @@ class PanelData:
         values[positions[placed]] = found[placed]
         return values
 
-    def _flag(self, column: Column, needed: Mask) -> Mask:
+    def _flag(self, column: ColumnOptions, needed: Mask) -> Mask:
         """Whether the flag is set on each row (R,). A row that its dataset lacks is not set."""
         table = self._inputs.table(column.source, panel=True)
         if table.frequency != self.frequency:

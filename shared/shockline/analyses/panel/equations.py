@@ -189,7 +189,7 @@ class Equations:
         self._policies = [Regressor(self.policy, 0, one) for one in factors if self.policy]
 
         current = [self._load(one, f"exogenous.{at}") for at, one in enumerate(spec.exogenous)]
-        fixed = RegressorOptions(trend=spec.trend, seasonal=spec.seasonal)
+        fixed = RegressorOptions(lags=spec.lags, trend=spec.trend, seasonal=spec.seasonal)
         for name, (field, values) in deterministic_terms(fixed, data.dates, data.frequency).items():
             current.append(Variable(name, field, values, common=True))
         impulses = [self.shock] if "shock" in spec.lagged else []

@@ -5,12 +5,12 @@ import pandas as pd
 
 from shockline.errors import InputError
 from shockline.methods.common import Floats
-from shockline.specs.irf import IrfSpec
+from shockline.specs.regressors import RegressorOptions
 from shockline.tables.periods import Frequency
 
 
 def deterministic_terms(
-    spec: IrfSpec, dates: pd.DatetimeIndex, frequency: Frequency
+    spec: RegressorOptions, dates: pd.DatetimeIndex, frequency: Frequency
 ) -> dict[str, tuple[str, Floats]]:
     """By name: the word of the spec that asks for the term, and its values (T,) on `dates`."""
     terms, time = {}, np.arange(1.0, len(dates) + 1)

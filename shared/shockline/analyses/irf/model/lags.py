@@ -64,7 +64,9 @@ def lag_criteria(spec: IrfSpec, inputs: Inputs) -> pd.DataFrame:
     lagged, fixed = np.hsplit(design, [size * most])
     fixed = np.hstack([fixed, outcomes[:, :first]])
     criteria = information_criteria(outcomes[:, first:], fixed[:, fixed.any(axis=0)], lagged, most)
-    return pd.DataFrame({"lags": np.arange(1, most + 1), **criteria, "observations": len(design)})
+    table = pd.DataFrame(criteria).assign(observations=len(design))
+    table.insert(0, "lags", np.arange(1, most + 1))
+    return table
 
 
 def residual_findings(

@@ -86,7 +86,7 @@ class StructuralVar:
     @cached_property
     def known(self) -> Mask:
         """The periods (S, T - P) with a shock. Under a dummy, only one of the surprises has."""
-        of_surprises = ~self._weights[:, self.data.surprises :].any(axis=(0, 1))
+        of_surprises = ~np.asarray(self._weights[:, self.data.surprises :].any(axis=(0, 1)))
         return self.data.usable & (of_surprises[:, None] | ~self.data.fitted_exactly)
 
     def groups(self, cells_each: int, progress: Progress) -> Iterator[tuple[slice, Progress]]:
