@@ -20,7 +20,7 @@ from shockline_api.problems import problem, unavailable
 # These show no data.
 OPEN_PATHS = re.compile(r"/|/healthz|/readyz|/openapi\.json|/static/.*|/docs(/.*)?")
 # Provenance is left out, because it shows specs and the datasets behind a feed.
-_PUBLIC_FEED = re.compile(r"/v1/shocks(/[^/]+(/(status|vintages|diff|plot))?)?")
+_PUBLIC_FEED = re.compile(r"/v1/shocks(/[^/]+(/(status|vintages|diff|plot))?)?|/v1/joined-shocks")
 _FOR_ADMINS = re.compile(r"/v1/sources.*|/v1/datasets/[^/]+/restore/*")
 _KEY_MEMORY_SECONDS = 0.25
 
