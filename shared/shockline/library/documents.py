@@ -36,10 +36,12 @@ def document(spec: SpecLike) -> Json:
 
 
 def is_comparison(spec: Json) -> bool:
+    """Whether it describes a comparison, and not one run."""
     return "base" in spec and "kind" not in spec
 
 
 def file_content(path: FilePath) -> bytes:
+    """A user's file, or an input error that says why it cannot be read."""
     try:
         return Path(path).expanduser().read_bytes()
     except (OSError, ValueError) as error:

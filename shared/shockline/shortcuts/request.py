@@ -233,7 +233,7 @@ class Request:
 def _numbers(argument: str, table: Table) -> list[str]:
     if text := list(table.frame.select_dtypes(exclude="number")):
         raise refusal(argument, f"the column {text[0]!r} holds text. Drop it, or make it numbers.")
-    return list(table.frame)
+    return list(table.frame.columns)
 
 
 def _given(fields: Json) -> Json:

@@ -22,7 +22,6 @@ _OPENING = """# Spec reference
 
 Every field of every spec, generated from the models. [Specs](specs.md) explains series and samples.
 """
-_TYPES = {"string": "text"}
 _SERIES = "dataset/column, [SeriesOptions](#seriesoptions)"
 
 
@@ -92,11 +91,7 @@ def _takes(schema: _Schema) -> str:
         return f"by name: {_takes(inner)}" if isinstance(inner, dict) and inner else "object"
     if schema.get("description") == "dataset/column":
         return "dataset/column"
-    return (
-        "date"
-        if "examples" in schema
-        else _TYPES.get(schema.get("type", ""), schema.get("type", "any"))
-    )
+    return "date" if "examples" in schema else str(schema.get("type", "any"))
 
 
 def _default(schema: _Schema) -> str:

@@ -68,7 +68,9 @@ class ScenarioSpec(ReadsRun):
         )
 
     def reference(self) -> RunReference | None:
+        """The finished run that it names, if any."""
         return RunReference(self.run, "run") if isinstance(self.run, str) else None
 
     def reading(self, run_id: str) -> Self:
+        """The same spec, pinned to that run."""
         return self.model_copy(update={"run": run_id})

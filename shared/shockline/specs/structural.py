@@ -146,9 +146,11 @@ class StructuralSpec(ReadsRun):
     match: Match | None = None
 
     def reference(self) -> RunReference | None:
+        """The finished run that it names, if any."""
         run = self.match.run if self.match else None
         return RunReference(run, "match.run") if isinstance(run, str) else None
 
     def reading(self, run_id: str) -> Self:
+        """The same spec, pinned to that run."""
         assert self.match is not None
         return self.model_copy(update={"match": self.match.model_copy(update={"run": run_id})})
