@@ -108,7 +108,6 @@ class ColumnOptions(Model):
         return super().datasets() | {self.source}
 
 
-Column = ColumnOptions
 Flag = Annotated[
     Annotated[ColumnPath, Tag("a path")] | Annotated[ColumnOptions, Tag("a test")],
     Discriminator(lambda flag: "a path" if isinstance(flag, str) else "a test"),
