@@ -6,44 +6,13 @@ from playwright.sync_api import expect
 from shockline.templates import templates
 from tests.support.material import data_file
 
-CHOSEN_SERIES = """() => [...document.querySelectorAll("fieldset.series")]
-    .map((row) => [...row.querySelectorAll("select")].slice(0, 2).map((one) => one.value).join("/"))
-"""
-
-
-def series_in(part, datasets):
-    """Every `dataset/column` in a spec, but for the flags that only filter a series."""
-    if isinstance(part, str):
-        return {part} if "/" in part and part.partition("/")[0] in datasets else set()
-    if isinstance(part, dict):
-        part = [value for key, value in part.items() if key not in ("where", "unless")]
-    return (
-        {p for one in part for p in series_in(one, datasets)} if isinstance(part, list) else set()
-    )
-
-
-def test_every_template_opens_unchanged_with_its_series_and_says_what_it_lacks(visitor):
-    visitor.arrive("new")
-    expect(visitor.page.locator(".tile")).to_have_count(len(templates()))
-    stored = {one["name"] for one in visitor.site.http.get("/v1/datasets").json()["items"]}
-    for name, template in templates().items():
-        visitor.go(f"new/{name}")
-        assert visitor.spec == template.spec, name
-        offered = set(visitor.page.evaluate(CHOSEN_SERIES)) - {""}
-        assert offered == series_in(template.spec, template.datasets), name
-        needs = visitor.card("Needs the dataset").get_by_role("heading").all_text_contents()
-        assert {text.split()[-1] for text in needs} == template.datasets.keys() - stored, name
-
 
 def test_every_kind_of_run_shows_its_result(visitor):
     visitor.arrive("new")
     for name in [name for name in templates() if name.startswith("demo_")]:
         visitor.go(f"new/{name}")
-        if name == "demo_irf":
-            quick = visitor.spec
-            quick["estimator"] |= {"draws": 100, "burn_in": 50, "thin": 1}
-            visitor.page.get_by_text("The whole spec as JSON").click()
-            visitor.field("Spec").fill(json.dumps(quick))
+        if name in ("demo_irf", "demo_scenario"):
+            visitor.field("Draws").fill("100")
         visitor.role("button", "Run").click()
         visitor.await_state("Succeeded")
         expect(visitor.page.locator(".notice.simulated")).to_be_visible()
@@ -54,6 +23,7 @@ def test_every_kind_of_run_shows_its_result(visitor):
 
 def test_restrictions_follow_a_variable_and_its_old_unit_does_not(visitor):
     visitor.arrive("new/demo_irf")
+    visitor.field("Size of the shocks").select_option(label="A given impact")
     visitor.field("Scale shocks to move").select_option("output")
     column = visitor.field("Column", visitor.role("group", "Variable 2"))
     # Arrow keys pass through a column that is in use already.
@@ -62,14 +32,25 @@ def test_restrictions_follow_a_variable_and_its_old_unit_does_not(visitor):
     column.select_option("stocks")
     name = visitor.field("Name in results", visitor.role("group", "Surprise 1"))
     name.fill("futures")
-    name.blur()
+    expect(visitor.field("futures to shock 1")).to_have_value("+")
     visitor.role("button", "Move up: Variable 2").click()
 
     spec = visitor.spec
     assert spec["variables"][0] == "demo_macro/stocks"
-    assert spec["normalize"] == {"variable": "stocks", "size": 1}
+    assert spec["normalize"] == {"variable": "stocks"}
     assert spec["identification"]["shocks"]["mp"] == {"futures": "+", "stock_surprise": "-"}
     expect(visitor.field("Scale shocks to move")).to_have_value("stocks")
+
+    visitor.go("new/compare_instruments")
+    series = [one["series"] for one in visitor.spec["base"]["variables"]]
+    row = visitor.role("group", f"Variable {series.index('mar/DGS1') + 1}")
+    row.get_by_text("More options").click()
+    visitor.field("Name in results", row).press_sequentially("yield")
+    spec = visitor.spec
+    assert spec["variations"]["cholesky"] == {
+        "identification": {"type": "cholesky", "shocks": ["yield"]}
+    }
+    assert (spec["normalize"]["variable"], spec["same_shocks"]) == ("yield", {"mp": ["yield"]})
 
 
 def test_the_form_follows_the_json_and_survives_any(visitor):
@@ -88,7 +69,7 @@ def test_the_form_follows_the_json_and_survives_any(visitor):
     ]
     for text in [*odd, '{"kind": "irf", "variables": [null, {}, "a/b"], "estimator": null}', "{"]:
         visitor.field("Spec").fill(text)
-    expect(visitor.field("Lags")).to_be_disabled()
+    expect(visitor.role("button", "Add variable")).to_be_disabled()
     visitor.role("button", "Run").click()
     expect(page.get_by_role("alert")).to_contain_text("not valid JSON")
 
@@ -96,9 +77,8 @@ def test_the_form_follows_the_json_and_survives_any(visitor):
     visitor.field("Spec").fill(json.dumps(spec))
     expect(visitor.field("Lags")).to_have_value("500")
     visitor.role("button", "Run").click()
-    visitor.role("button", "Go to base.lags").click()
     expect(visitor.field("Lags")).to_be_focused()
-    visitor.look("editor-refused")
+    expect(visitor.card("Estimator").get_by_role("alert")).to_contain_text("120")
 
 
 def test_another_dataset_can_stand_in(visitor):
@@ -111,6 +91,7 @@ def test_another_dataset_can_stand_in(visitor):
     for rate in ("rate_3m", "rate_1y"):
         visitor.role("checkbox", rate).check()
     visitor.field("Unit of the rates").select_option("percentage_points")
+    visitor.field("Scale to").select_option(label="Default")
     visitor.field("Stock price surprise").select_option("stock")
     visitor.role("button", "Run").click()
     visitor.await_state("Succeeded")

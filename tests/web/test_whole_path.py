@@ -1,7 +1,6 @@
 """From the first visit to a result, by keyboard alone, on real data and with API keys on."""
 
 import io
-import json
 import re
 
 import pandas as pd
@@ -103,21 +102,14 @@ def set_up_a_run(visitor):
     added = visitor.role("group", "Variable 4")
     expect(visitor.field("Dataset", added)).to_be_focused()
     visitor.choose(visitor.field("Column", added), "mortg")
-    # A weak instrument, which earns a warning.
-    visitor.choose(visitor.field("Column", visitor.role("group", "Instrument (mp)")), "ed4")
-    visitor.write(visitor.field("Sample start"), "1983-01")
+    visitor.write(visitor.field("Replications"), "100000")
     visitor.write(visitor.field("Lags"), "6")
     visitor.write(visitor.field("Horizon"), "12")
-    visitor.press(page.get_by_text("The whole spec as JSON"))
-    visitor.write(visitor.field("Spec"), with_replications(visitor, 100_000))
-    visitor.look("editor-json")
+    # A weak instrument, which earns a warning.
+    visitor.choose(visitor.field("Column", visitor.role("group", "Instrument")), "ed4")
+    visitor.write(visitor.field("Sample start"), "1983-01")
+    visitor.look("editor")
     visitor.press(visitor.role("button", "Run"))
-
-
-def with_replications(visitor, count):
-    return json.dumps(
-        visitor.spec | {"estimator": {"type": "var", "replications": count}}, indent=2
-    )
 
 
 def watch_and_cancel(visitor):
@@ -143,8 +135,7 @@ def watch_and_cancel(visitor):
 def run_again_and_read_the_result(visitor):
     page = visitor.page
     visitor.press(visitor.role("link", "Change and run again"))
-    visitor.press(page.get_by_text("The whole spec as JSON"))
-    visitor.write(visitor.field("Spec"), with_replications(visitor, 200))
+    visitor.write(visitor.field("Replications"), "200")
     visitor.press(visitor.role("button", "Run"))
     visitor.await_state("Succeeded")
 

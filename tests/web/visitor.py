@@ -10,12 +10,13 @@ from playwright.sync_api import expect
 from shockline.demo import demo_tables
 
 # Only ends a hang; it measures nothing.
-PATIENCE_MS = 90_000
+PATIENCE_MS = int(os.environ.get("SHOCKLINE_TEST_PATIENCE_MS", "90000"))
 # Markup, both quotes, a backslash and shell expansions.
 AWKWARD_NAME = """<img src=x onerror=alert(1)> it's "$HOME" `pwd` \\n é"""
 
 _UNLABELLED = """() => [...document.querySelectorAll("input, select, textarea")]
-    .filter((control) => !control.labels.length).map((control) => control.outerHTML)"""
+    .filter((control) => !control.labels.length && !control.ariaLabel)
+    .map((control) => control.outerHTML)"""
 _FOCUS = """(element) => element === document.activeElement
     && getComputedStyle(element).outlineStyle"""
 
@@ -39,7 +40,7 @@ class Visitor:
             self.errors.append(message.text)
 
     def _requested(self, request):
-        if not request.url.removeprefix("blob:").startswith(f"{self.site.url}/"):
+        if not request.url.removeprefix("blob:").startswith((f"{self.site.url}/", "data:")):
             self.elsewhere.append(request.url)
 
     def arrive(self, address, scope="write"):

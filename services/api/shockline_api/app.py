@@ -42,7 +42,7 @@ def routes_only() -> FastAPI:
         title="Shockline",
         version=__version__,
         summary="Monetary policy shocks and impulse responses",
-        # FastAPI's own documentation pages load scripts from other sites.
+        # FastAPI's own documentation pages load scripts from other sites. `web` serves /docs.
         docs_url=None,
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,

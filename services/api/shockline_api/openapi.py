@@ -1,9 +1,10 @@
-"""The parts of the OpenAPI document that routes cannot state: keys, problems and examples."""
+"""The parts of the OpenAPI document that routes cannot state: keys, problems, pairs, examples."""
 
 from typing import Any
 
 from fastapi.openapi.models import Example
 
+from shockline.analyses.irf.planning import IDENTIFICATIONS
 from shockline.resources import Problem
 from shockline.templates import templates
 from shockline_api.middleware.access import OPEN_PATHS, scope_needed
@@ -35,6 +36,10 @@ def complete(document: dict[str, Any]) -> dict[str, Any]:
     for replaced in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(replaced, None)
     components["schemas"]["Problem"] = Problem.model_json_schema(mode="serialization")
+    # The web form offers only the pairs that can run.
+    components["schemas"]["IrfSpec"]["x-identifications"] = {
+        estimator: list(served) for estimator, served in IDENTIFICATIONS.items()
+    }
     content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
     components["responses"] = {
         f"Problem{status}": {"description": meaning, "content": content}

@@ -72,3 +72,15 @@ export async function getAll(path) {
 export function pause(seconds) {
   return new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
 }
+
+/** `load`, called once. A failure is not kept, so that the next call tries again. */
+export function once(load) {
+  let loading = null;
+  return () => {
+    loading ??= load().catch((error) => {
+      loading = null;
+      throw error;
+    });
+    return loading;
+  };
+}

@@ -17,6 +17,7 @@ const SECTIONS = new Map([
   ["feeds", [feedsView, feedView, "#/feeds"]],
   ["data", [datasetsView, datasetView, "#/data"]],
   ["new", [templatesView, editorView, "#/new"]],
+  ["blank", [templatesView, editorView, "#/new"]],
   ["edit", [templatesView, editorView, "#/new"]],
   ["runs", [runsView, jobView, "#/runs"]],
   ["comparisons", [runsView, jobView, "#/runs"]],

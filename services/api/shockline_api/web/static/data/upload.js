@@ -5,35 +5,8 @@ import { announce, button, disclosure, fill, h } from "../dom.js";
 import { count } from "../format.js";
 import { currentKey } from "../key.js";
 import { field, pointAt, select } from "../parts/fields.js";
-import { guarded, notice, prose } from "../parts/notices.js";
-
-const DAY_ORDERS = [
-  ["true", "Day first: 01/02 is 1 February"],
-  ["false", "Month first: 01/02 is 2 January"],
-];
-const DECIMAL_MARKS = [
-  ["point", "Point: 1,234.5"],
-  ["comma", "Comma: 1.234,5"],
-];
-const OPTIONS = {
-  sheet: { label: "Sheet", hint: "Of a workbook, or the file in a ZIP." },
-  date_column: { label: "Date column", hint: "Or its parts in order, as in yr,mo." },
-  day_first: { label: "Order of day and month", choices: DAY_ORDERS },
-  frequency: { label: "Frequency", choices: ["event", "daily", "weekly", "monthly", "quarterly", "annual"] },
-  timezone: { label: "Time zone", hint: "Of event times, such as America/New_York." },
-  missing: {
-    label: "Marks for missing",
-    hint: "Such as -999, between semicolons.",
-    list: true,
-  },
-  decimal: { label: "Decimal mark", choices: DECIMAL_MARKS },
-  delimiter: { label: "Delimiter", choices: ["comma", "semicolon", "tab", "pipe", "whitespace"] },
-  encoding: { label: "Encoding", hint: "If not Unicode, such as cp1251." },
-  header_row: { label: "Header row", hint: "Counted from 1." },
-  text_columns: { label: "Columns to keep as text", hint: "Between semicolons.", list: true },
-  credit: { label: "Credit", hint: "Shown by feeds built on it." },
-  licence: { label: "Licence" },
-};
+import { failure, guarded, notice, prose } from "../parts/notices.js";
+import { readingOptions } from "./options.js";
 
 /**
  * `name` fixes the dataset, and `options` presets how to read the file. `existing(name)` tells
@@ -42,26 +15,19 @@ const OPTIONS = {
 export function uploadForm({ name, options = {}, existing = () => false, onUploaded }) {
   const file = h("input", { type: "file", required: true });
   const naming = name ? null : nameField(file, existing);
-  const controls = new Map(
-    Object.entries(OPTIONS).map(([option, { choices }]) => [
-      option,
-      choices ? select([["", "Detect"], ...choices]) : h("input"),
-    ]),
-  );
-  const preset = () => {
-    for (const [option, control] of controls) {
-      control.value = [options[option] ?? []].flat().join("; ");
-      control.ariaInvalid = null;
-    }
-  };
+  const fields = h("div", { class: "grid" });
+  const ready = readingOptions(options).then((reading) => {
+    fill(fields, reading.fields);
+    return reading;
+  });
+  ready.catch((error) => fill(fields, failure(error)));
   // What was settled for one file, such as the order of day and month, could misread the next.
   let previous = null;
   file.addEventListener("change", () => {
-    if (previous && file.files[0]?.name !== previous) preset();
+    if (previous && file.files[0]?.name !== previous) ready.then(({ reset }) => reset());
     previous = file.files[0]?.name;
     fill(outlet);
   });
-  preset();
   const outlet = h("div");
   const seenBy = select([
     ["", "As before, or everyone if it is new"],
@@ -71,8 +37,8 @@ export function uploadForm({ name, options = {}, existing = () => false, onUploa
 
   const upload = guarded(outlet, async () => {
     const path = `/v1/datasets/${name ?? naming.input.value}`;
-    const query = Object.fromEntries([...controls].map(optionGiven));
-    query.private = seenBy.value;
+    const { controls, given } = await ready;
+    const query = { ...given(), private: seenBy.value };
     announce("Uploading.");
     try {
       const response = await request(path, { method: "PUT", body: file.files[0], query });
@@ -87,10 +53,7 @@ export function uploadForm({ name, options = {}, existing = () => false, onUploa
     }
   });
 
-  const fields = [...controls].map(([option, control]) =>
-    field(OPTIONS[option].label, control, OPTIONS[option].hint),
-  );
-  const kinds = "CSV, text, Excel, Stata, Parquet, JSON or ZIP, as it is.";
+  const kinds = "CSV, text, Excel, Stata, Parquet, JSON, ZIP and others, as it is.";
   const fileField = field(name ? `File for ${name}` : "File", file, kinds);
   const privacy = currentKey() && field("Seen by", seenBy);
   return h(
@@ -98,14 +61,9 @@ export function uploadForm({ name, options = {}, existing = () => false, onUploa
     { class: "stack", onsubmit: upload },
     h("div", { class: "grid wide" }, fileField, naming?.field, privacy),
     outlet,
-    disclosure("How to read it (rarely needed)", h("div", { class: "grid" }, fields)),
+    disclosure("How to read it (rarely needed)", fields),
     h("div", { class: "row" }, h("button", { class: "primary" }, "Upload")),
   );
-}
-
-function optionGiven([option, control]) {
-  const parts = OPTIONS[option].list ? control.value.split(";") : [control.value];
-  return [option, parts.map((part) => part.trim())];
 }
 
 /** The name follows the file's until the reader types one. */
@@ -149,6 +107,6 @@ function question(problem, control) {
         { class: "row" },
         sheets.map((sheet) => button(sheet, choose(sheet))),
       ),
-    h("p", {}, `You can set “${OPTIONS[problem.field].label}” below and upload again.`),
+    h("p", {}, `You can set “${control.labels[0].textContent}” below and upload again.`),
   );
 }

@@ -3,10 +3,9 @@
 import { uploadForm } from "../data/upload.js";
 import { announce, card, h, link } from "../dom.js";
 import { field, select } from "../parts/fields.js";
-import { datasetsRead, replaceDataset } from "./spec.js";
 
 export function lacking(draft) {
-  return datasetsRead(draft.spec).filter((name) => !draft.datasets.has(name));
+  return draft.datasetsRead().filter((name) => !draft.datasets.has(name));
 }
 
 /** `onSupplied` gets the upload's answer, or nothing when another dataset stands in. */
@@ -36,7 +35,7 @@ function standIn(draft, name, onSupplied) {
   const other = select([["", "Choose…"], ...draft.datasetChoices()], "", null, { required: true });
   const onsubmit = (event) => {
     event.preventDefault();
-    replaceDataset(draft.spec, name, other.value);
+    draft.replaceDataset(name, other.value);
     announce(`Now reading ${other.value}. Check the columns.`);
     onSupplied();
   };

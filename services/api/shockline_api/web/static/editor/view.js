@@ -1,40 +1,21 @@
 // Setting up a run: a form and the spec's JSON, each kept in step with the other.
 
-import { get, post } from "../api.js";
+import { post } from "../api.js";
 import { understood } from "../data/understood.js";
-import { button, card, disclosure, fill, h, heading } from "../dom.js";
+import { disclosure, fill, h } from "../dom.js";
 import { count } from "../format.js";
-import { field, pointAt } from "../parts/fields.js";
+import { field, pointAt, unfold } from "../parts/fields.js";
 import { guarded, notice, prose, simulatedNotice } from "../parts/notices.js";
-import { jobTitle, methodOf } from "../runs/describe.js";
-import { decomposeFields } from "./decompose.js";
-import { Draft } from "./draft.js";
+import { sectionOf } from "../runs/describe.js";
+import { isObject } from "../values.js";
+import { controlAt, faultsOf, showFaults } from "./faults.js";
 import { lacking, needs } from "./needs.js";
-import { seriesFields } from "./series.js";
-import { settingFields } from "./settings.js";
-import { baseOf, datasetsRead, isObject } from "./spec.js";
+import { sections } from "./sections.js";
+import { startOf } from "./starts.js";
 
-/** `#/new/TEMPLATE` starts from a template, and `#/edit/ID?from=...` from an earlier job. */
-export async function editorView({ section, name, query }) {
-  const template = section === "new" ? await get(`/v1/templates/${name}`) : null;
-  const from = query.get("from") === "comparisons" ? "comparisons" : "runs";
-  const earlier = template ? null : await get(`/v1/${from}/${name}`);
-  // The run must read the datasets that the editor shows.
-  const { former_names: _, ...spec } = (template ?? earlier).spec;
-  const draft = new Draft(spec);
-  // Trying a variant of a run must not overwrite the feed that it published.
-  delete draft.spec.publish;
-  if (query.has("publish")) draft.spec.publish = query.get("publish");
-  await draft.loadDatasets();
-  return [
-    template
-      ? heading(template.title, [
-          prose(template.description),
-          template.paper && ` After ${template.paper}.`,
-        ])
-      : heading(`Change and run again: ${jobTitle(earlier)}`),
-    editor(draft, template, query.get("next")),
-  ];
+export async function editorView(address) {
+  const { draft, top, template } = await startOf(address);
+  return [top, editor(draft, template, address.query.get("next"))];
 }
 
 function editor(draft, template, next) {
@@ -46,9 +27,8 @@ function editor(draft, template, next) {
   const [jsonFault, outlet] = [h("small", { class: "fault", role: "status" }), h("div")];
   let lastLacking = null;
 
-  const controlAt = (path) => controls.querySelector(`[data-path="${CSS.escape(path)}"]`);
   const showData = () => {
-    const read = datasetsRead(draft.spec).map((name) => draft.datasets.get(name));
+    const read = draft.datasetsRead().map((name) => draft.datasets.get(name));
     fill(simulated, simulatedNotice({ simulated: read.some((dataset) => dataset?.simulated) }));
     // Drawn only when it changes, so that a file already chosen there stays chosen.
     if (lastLacking === String(lacking(draft))) return;
@@ -70,13 +50,8 @@ function editor(draft, template, next) {
   };
   draft.onReshape = (focus) => {
     draft.dependants = [];
-    const series = draft.spec.kind === "decompose" ? decomposeFields(draft) : seriesFields(draft);
-    fill(
-      controls,
-      card("Series", series),
-      card("Settings", method(draft.spec), settingFields(draft)),
-    );
-    if (focus) controlAt(focus)?.focus();
+    fill(controls, sections(draft.root));
+    if (focus) controlAt(controls, focus)?.focus();
   };
   draft.onChange = () => {
     json.value = JSON.stringify(draft.spec, null, 2);
@@ -98,20 +73,22 @@ function editor(draft, template, next) {
       pointAt(json);
       throw new Error(jsonFault.textContent);
     }
-    const section = "base" in draft.spec ? "comparisons" : "runs";
+    for (const old of controls.querySelectorAll(".notice.error")) old.remove();
+    const section = sectionOf(draft);
     try {
       const job = await post(`/v1/${section}`, draft.spec);
       const onward = next ? `?${new URLSearchParams({ next })}` : "";
       if (form.isConnected) location.hash = `#/${section}/${job.id}${onward}`;
     } catch (problem) {
       if (!problem.field) throw problem;
-      fill(
-        outlet,
-        refusal(problem, () => nearest(problem.field, controlAt) ?? json),
-      );
+      const faults = faultsOf(problem, draft.spec);
+      draft.faults = faults.map(([path]) => path);
+      draft.reshaped();
+      const said = ([path, message]) => notice("error", prose(`${path}: ${message}`));
+      fill(outlet, showFaults(controls, faults).map(said));
     }
   });
-  const hint = "Priors, restrictions, bands and every other option. The form follows as you type.";
+  const hint = "What the form sends, to keep or to paste over. The form follows as you type.";
   const form = h(
     "form",
     { class: "stack", onsubmit: submit },
@@ -122,20 +99,12 @@ function editor(draft, template, next) {
       disclosure("The whole spec as JSON", field("Spec", json, hint), jsonFault),
     ),
     outlet,
-    h("div", { class: "row" }, h("button", { class: "primary" }, "Run")),
+    h("div", { class: "row launch" }, h("button", { class: "primary" }, "Run")),
   );
+  // The browser cannot point at an empty field inside a closed fold.
+  form.addEventListener("invalid", ({ target }) => unfold(target), { capture: true });
   draft.reshaped();
   return [simulated, uploaded, needed, form];
-}
-
-function method(spec) {
-  const base = baseOf(spec);
-  const varied = spec.variations ?? spec.grid;
-  const members = isObject(varied) && Object.keys(varied).join("; ");
-  return [
-    base.kind === "irf" && h("p", {}, `${methodOf(base)}. Change the method in the JSON below.`),
-    members && h("p", {}, `Compares: ${members}. These settings hold unless a member has its own.`),
-  ];
 }
 
 function parsed(text) {
@@ -145,16 +114,4 @@ function parsed(text) {
   } catch (error) {
     return { fault: `The spec is not valid JSON. ${error.message}` };
   }
-}
-
-/** The control of a dotted field, or of the series that it is part of. */
-function nearest(path, controlAt) {
-  const steps = path.split(".");
-  const candidates = [path, `base.${path}`, `${path}.start`, steps.slice(0, -1).join(".")];
-  return candidates.map(controlAt).find(Boolean);
-}
-
-function refusal(problem, control) {
-  const go = button(`Go to ${problem.field}`, () => pointAt(control()));
-  return notice("error", h("p", {}, prose(problem.message)), go);
 }

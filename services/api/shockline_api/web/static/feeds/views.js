@@ -3,7 +3,7 @@
 import { get, getAll } from "../api.js";
 import { announce, card, facts, goTo, h, heading, link } from "../dom.js";
 import { field, select } from "../parts/fields.js";
-import { downloads, figure, shockViews } from "../parts/files.js";
+import { downloads, figure } from "../parts/files.js";
 import {
   badge,
   failure,
@@ -119,6 +119,10 @@ export async function feedView({ name, signal }) {
     newestRows(feed),
     get(path, { ...query, limit: 1 }),
   ]);
+  const views = [{ title: "Shocks over time", query: { ...query, figure: "shocks" } }];
+  if (isDecomposed(newest)) {
+    views.push({ title: "Rate against stock surprises", query: { ...query, figure: "scatter" } });
+  }
   const sums = select(feed.frequency === "event" ? SUMS : SUMS.slice(0, 1), "");
   const made = h("p", {}, link(`#/runs/${newest.run}`, "The run that made it, with its warnings"));
   return [
@@ -136,7 +140,7 @@ export async function feedView({ name, signal }) {
         downloads("the feed", path, () => ({ ...query, frequency: sums.value })),
       ),
     ),
-    card("Figure", figure(`${path}/plot`, shockViews(isDecomposed(newest), query))),
+    card("Figure", figure(`${path}/plot`, views)),
     card("History", pagedTable("History", path, { query, total, columnsOf: historyColumns })),
     isUs(feed) && (await responsesCard()),
     isDecomposed(newest) && meanings(),

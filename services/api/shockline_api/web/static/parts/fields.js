@@ -31,8 +31,9 @@ export function setChoices(control, choices, value) {
   control.value = chosen;
 }
 
-export function checkbox(label, checked, onchange) {
-  const box = h("input", { type: "checkbox", checked, onchange: () => onchange(box.checked) });
+export function checkbox(label, checked, onchange, attributes = {}) {
+  const box = h("input", { type: "checkbox", checked, ...attributes });
+  box.addEventListener("change", () => onchange(box.checked));
   return h("label", { class: "check" }, box, label);
 }
 
@@ -40,6 +41,13 @@ export function checkbox(label, checked, onchange) {
 export function pointAt(control) {
   control.ariaInvalid = true;
   control.addEventListener("input", () => (control.ariaInvalid = null), { once: true });
-  control.closest("details")?.setAttribute("open", "");
+  unfold(control);
   control.focus();
+}
+
+export function unfold(element) {
+  const fold = element.parentElement?.closest("details");
+  if (!fold) return;
+  fold.open = true;
+  unfold(fold);
 }

@@ -5,7 +5,7 @@ import { announce, button, h } from "../dom.js";
 import { field, select } from "./fields.js";
 import { guarded, loader } from "./notices.js";
 
-export const TABLE_FORMATS = { csv: "CSV", xlsx: "Excel", parquet: "Parquet" };
+const TABLE_FORMATS = { csv: "CSV", xlsx: "Excel", parquet: "Parquet" };
 const FIGURE_FORMATS = { png: "PNG", svg: "SVG", pdf: "PDF" };
 const SECONDS_TO_SAVE = 60;
 
@@ -29,35 +29,36 @@ export function downloads(what, path, query = () => ({}), formats = TABLE_FORMAT
   return h("div", { class: "stack" }, h("div", { class: "row downloads" }, label, buttons), outlet);
 }
 
-/** One of several figures at `path`. Each view is {title, query}. */
+/** One of several figures at `path`. Each view is {title, query}, and may list its `shocks`. */
 export function figure(path, views) {
   const outlet = h("div", { class: "scroll figure", role: "group", tabindex: 0 });
   outlet.ariaLabel = "Figure";
   let view = views[0];
+  const query = () => ({ ...view.query, shock: view.shocks && shock.value });
   const show = loader(outlet, async () => {
-    const { title, query } = view;
-    const src = URL.createObjectURL(await (await request(path, { query })).blob());
-    const alt = `${title}. The table on this page holds the numbers.`;
+    const alt = `${view.title}. The table on this page holds the numbers.`;
+    const src = URL.createObjectURL(await (await request(path, { query: query() })).blob());
     return h("img", { src, alt });
   });
-  const choose = (at) => {
-    view = views[at];
+  const shocks = views.find((one) => one.shocks)?.shocks ?? [];
+  const shock = select([["", "All"], ...shocks], "", () => show());
+  const narrowing = field("Shock in the figure", shock);
+  const choose = (chosen) => {
+    view = chosen;
+    for (const [at, tab] of tabs.entries()) tab.ariaPressed = views[at] === view;
+    narrowing.hidden = !(view.shocks?.length > 1);
     show();
   };
-  const titles = views.map(({ title }, at) => [String(at), title]);
-  const toggleSize = () => (enlarge.ariaPressed = outlet.classList.toggle("enlarged"));
-  const enlarge = button("Enlarge", toggleSize, { "aria-pressed": "false" });
-  const choice = views.length > 1 && field("Show", select(titles, 0, choose));
-  show();
+  const tabs = views.map((one) => button(one.title, () => choose(one)));
+  const toggleSize = () => {
+    enlarge.ariaPressed = outlet.classList.toggle("enlarged");
+  };
+  const enlarge = button("Enlarge", toggleSize, { class: "quiet", "aria-pressed": "false" });
+  choose(view);
   return [
-    h("div", { class: "row end" }, choice, enlarge),
+    views.length > 1 && h("div", { class: "row", role: "group", "aria-label": "Figures" }, tabs),
+    h("div", { class: "row end" }, narrowing, enlarge),
     outlet,
-    downloads("the figure", path, () => view.query, FIGURE_FORMATS),
+    downloads("the figure", path, query, FIGURE_FORMATS),
   ];
-}
-
-export function shockViews(decomposed, query = {}) {
-  const scatter = { title: "Rate against stock surprises", query: { ...query, figure: "scatter" } };
-  const shocks = { title: "Shocks over time", query: { ...query, figure: "shocks" } };
-  return decomposed ? [shocks, scatter] : [shocks];
 }

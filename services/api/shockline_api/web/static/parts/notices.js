@@ -26,7 +26,7 @@ export function simulatedNotice({ simulated }) {
 
 /** The server's words, with the `options` that it names set as code. */
 export function prose(message) {
-  return message.split(/`(\w+)`/).map((part, at) => (at % 2 ? h("code", {}, part) : part));
+  return message.split(/`([^`]+)`/).map((part, at) => (at % 2 ? h("code", {}, part) : part));
 }
 
 export function warnings(messages) {

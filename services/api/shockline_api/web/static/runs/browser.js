@@ -2,23 +2,11 @@
 
 import { fill, h } from "../dom.js";
 import { words } from "../format.js";
+import { kindOf, kinds } from "../kinds.js";
 import { field, select } from "../parts/fields.js";
 import { downloads } from "../parts/files.js";
 import { pagedTable } from "../parts/tables.js";
 import { pathOf } from "./describe.js";
-
-const TABLE_MEANINGS = new Map([
-  ["irf", "impulse responses with their bands"],
-  ["fevd", "shares of forecast error variance"],
-  ["shocks", "the shock series"],
-  ["history", "what the shocks contributed over time"],
-  ["monthly", "shocks summed by month"],
-  ["quarterly", "shocks summed by quarter"],
-  ["real_time", "shocks as known at the time"],
-  ["imputed", "missing values as the model drew them"],
-  ["agreement", "where the members agree"],
-  ["correlations", "between the members’ shock series"],
-]);
 
 /** `responses` has the shocks and variables by which the `irf` table can be narrowed. */
 export function tableBrowser(job, tables, responses) {
@@ -38,7 +26,8 @@ export function tableBrowser(job, tables, responses) {
     };
     return field(words(column), select([["", "All"], ...names], "", narrow));
   });
-  const text = (name) => (TABLE_MEANINGS.has(name) ? `${name}: ${TABLE_MEANINGS.get(name)}` : name);
+  const meanings = kinds.get(kindOf(job))?.tables ?? {};
+  const text = (name) => (meanings[name] ? `${name}: ${meanings[name]}` : name);
   const choice = select(
     tables.map((name) => [name, text(name)]),
     tables[0],

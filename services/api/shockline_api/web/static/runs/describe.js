@@ -1,33 +1,9 @@
 // Runs and comparisons in words. The page calls either a job.
 
+import { methodText } from "../form/wording.js";
 import { words } from "../format.js";
+import { kindOf, kinds } from "../kinds.js";
 import { badge } from "../parts/notices.js";
-
-export const KINDS = new Map([
-  ["irf", "Impulse responses"],
-  ["decompose", "Policy and information shocks"],
-  ["comparison", "Comparison of impulse responses"],
-  ["purge", "Purged instrument"],
-  ["surprises", "Surprises from prices"],
-  ["factors", "Factors"],
-  ["predictability", "Predictability of surprises"],
-  ["event_study", "Event study"],
-]);
-const METHODS = new Map([
-  ["var", "VAR"],
-  ["bvar", "Bayesian VAR"],
-  ["surprise_bvar", "Bayesian VAR with surprises"],
-  ["lp", "Local projections"],
-  ["blp", "Bayesian local projections"],
-  ["cholesky", "a Cholesky ordering"],
-  ["proxy", "external instruments"],
-  ["sign", "sign restrictions"],
-  ["observed", "an observed shock"],
-]);
-
-export function kindOf({ spec }) {
-  return "base" in spec ? "comparison" : spec.kind;
-}
 
 export function sectionOf(job) {
   return kindOf(job) === "comparison" ? "comparisons" : "runs";
@@ -37,13 +13,18 @@ export function pathOf(job) {
   return `/v1/${sectionOf(job)}/${job.id}`;
 }
 
+/** The name that its author gave it, if any. */
+export function givenTitle({ spec }) {
+  return spec.title ?? spec.base?.title;
+}
+
 export function jobTitle(job) {
-  return KINDS.get(kindOf(job)) ?? words(kindOf(job));
+  return givenTitle(job) ?? kinds.get(kindOf(job))?.title ?? words(kindOf(job));
 }
 
 export function methodOf({ estimator, identification }) {
-  const name = (part) => METHODS.get(part?.type) ?? part?.type ?? "(none)";
-  return `${name(estimator)}, identified by ${name(identification)}`;
+  const how = methodText("identification", identification.type);
+  return `${methodText("estimator", estimator.type)} · ${how}`;
 }
 
 export function isActive({ state }) {

@@ -1,11 +1,13 @@
 // A run's diagnostics, whatever their shape.
 
-import { card, facts, h } from "../dom.js";
-import { isObject } from "../editor/spec.js";
+import { card, disclosure, facts, h } from "../dom.js";
+import { isObject } from "../values.js";
 import { number, words } from "../format.js";
 import { table } from "../parts/tables.js";
 
 const DIGITS = 4;
+// A part of more characters than this is folded away.
+const LONG = 200;
 // Keys that are too terse to be read as words, or whose value needs a yardstick.
 const TITLES = new Map([
   ["r_hat", "R-hat (near 1 when converged)"],
@@ -49,8 +51,15 @@ function shown(value, label = "Details") {
       label,
     );
   }
-  if (isObject(value))
-    return facts(Object.entries(value).map(([key, part]) => [key, shown(part, key)]));
+  if (isObject(value)) {
+    const entries = Object.entries(value);
+    const isLong = ([, part]) => JSON.stringify(part).length > LONG;
+    const short = entries.filter((entry) => !isLong(entry));
+    return [
+      short.length > 0 && facts(short.map(([key, part]) => [key, shown(part, key)])),
+      entries.filter(isLong).map(([key, part]) => disclosure(key, shown(part, key))),
+    ];
+  }
   if (!Array.isArray(value)) return value;
   if (!value.every(isObject))
     return h(

@@ -3,13 +3,15 @@
 import { get, pause } from "../api.js";
 import { card, fill, h, heading, link } from "../dom.js";
 import * as format from "../format.js";
+import { loadKinds } from "../kinds.js";
 import { privateBadge, simulatedBadge } from "../parts/notices.js";
 import { table } from "../parts/tables.js";
-import { isActive, jobTitle, methodOf, sectionOf, stateBadge } from "./describe.js";
+import { givenTitle, isActive, jobTitle, methodOf, sectionOf, stateBadge } from "./describe.js";
 
 const PAGE_ROWS = 25;
 
 export async function runsView({ query, signal }) {
+  await loadKinds();
   const listings = ["runs", "comparisons"].map((section) => listing(section, query, signal));
   const [runs, comparisons] = await Promise.all(listings);
   return [
@@ -62,7 +64,8 @@ function summary(job) {
     job.schedule && `by schedule ${job.schedule}`,
     job.comparison && "part of a comparison",
   ];
-  const title = link(`#/${sectionOf(job)}/${job.id}`, `${jobTitle(job)} ${job.id.slice(0, 6)}`);
+  const name = givenTitle(job) ?? `${jobTitle(job)} ${job.id.slice(0, 6)}`;
+  const title = link(`#/${sectionOf(job)}/${job.id}`, name);
   return h(
     "div",
     { class: "wraps" },

@@ -3,7 +3,8 @@
 import { get } from "../api.js";
 import { card, disclosure, facts, h, link } from "../dom.js";
 import * as format from "../format.js";
-import { figure, shockViews } from "../parts/files.js";
+import { kindOf, kinds } from "../kinds.js";
+import { figure } from "../parts/files.js";
 import { notice, prose, warnings } from "../parts/notices.js";
 import { table } from "../parts/tables.js";
 import { tableBrowser } from "./browser.js";
@@ -11,12 +12,13 @@ import { pathOf, stateBadge } from "./describe.js";
 import { diagnostics } from "./diagnostics.js";
 import { reproduction } from "./reproduction.js";
 
-const COMPARISON_TABLES = ["irf", "agreement", "correlations"];
+// The tables whose figures can be narrowed to one shock.
+const BY_SHOCK = ["irf", "fevd"];
 
 export async function outcome(job) {
   const runs = job.members ? await memberRuns(job) : [job];
   const hasResults = runs.some((run) => run.state === "succeeded");
-  const all = job.members ? COMPARISON_TABLES : job.tables;
+  const all = job.members ? Object.keys(kinds.get("comparison").tables) : job.tables;
   const tables = hasResults ? all.filter((name) => name !== "draws") : [];
   const responses = tables.includes("irf") ? await responseNames(job) : null;
   const views = figureViews(job, tables, responses);
@@ -24,7 +26,7 @@ export async function outcome(job) {
   return [
     ending(job, hasResults),
     warnings(said.filter(isNews)),
-    views.length > 0 && card("Figure", figure(`${pathOf(job)}/plot`, views)),
+    views.length > 0 && card("Figures", figure(`${pathOf(job)}/plot`, views)),
     job.members && members(job),
     tables.length > 0 && card("Tables", tableBrowser(job, tables, responses)),
     !job.members && [diagnostics(job.diagnostics), record(job)],
@@ -73,11 +75,13 @@ async function responseNames(job) {
 }
 
 function figureViews(job, tables, responses) {
-  const series = tables.includes("shocks") ? shockViews(job.kind === "decompose") : [];
-  if (!responses) return series;
-  const single = (shock) => ({ title: `Responses to ${shock}`, query: { shock } });
-  const singles = responses.shock.length > 1 ? responses.shock.map(single) : [];
-  return [{ title: "Impulse responses", query: {} }, ...singles, ...series];
+  const figures = kinds.get(kindOf(job))?.figures ?? [];
+  const view = ({ name, title, table }) => ({
+    title,
+    query: { figure: name },
+    shocks: BY_SHOCK.includes(table) ? responses?.shock : undefined,
+  });
+  return figures.filter(({ table }) => tables.includes(table)).map(view);
 }
 
 export function members(job) {

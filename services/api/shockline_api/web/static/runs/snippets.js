@@ -1,12 +1,11 @@
 // The shell and Python lines that repeat a job. The key is only ever named, never written.
 
-import { isObject } from "../editor/spec.js";
+import { isObject } from "../values.js";
 
 const LINE_WIDTH = 88;
 const SERIES_DEFAULTS = new Map([
-  ...["name", "where", "unless", "aggregate", "transform", "unit"].map((option) => [option, null]),
+  ...["stationary", "cumulate", "negate"].map((option) => [option, false]),
   ["scale", 1],
-  ["stationary", false],
 ]);
 const PYTHON_WORDS = new Map([
   [null, "None"],
@@ -33,7 +32,7 @@ export function pinned(job, runs) {
 /** Leaves out the defaults that the server filled into each series, which are most of a spec. */
 function shortenSeries(part) {
   for (const [key, value] of Object.entries(part)) {
-    const isDefault = typeof part.series === "string" && SERIES_DEFAULTS.get(key) === value;
+    const isDefault = typeof part.series === "string" && (SERIES_DEFAULTS.get(key) ?? null) === value;
     if (isDefault) delete part[key];
     else if (typeof value === "object" && value !== null) shortenSeries(value);
   }

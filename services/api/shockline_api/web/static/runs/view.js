@@ -3,6 +3,7 @@
 import { get, pause, post } from "../api.js";
 import { announce, button, card, fill, h, heading, link } from "../dom.js";
 import * as format from "../format.js";
+import { loadKinds } from "../kinds.js";
 import {
   failure,
   guarded,
@@ -18,7 +19,7 @@ const WAIT_SECONDS = 0.5;
 const RETRY_SECONDS = 3;
 
 export async function jobView({ section, name, query, signal }) {
-  const job = await get(`/v1/${section}/${name}`);
+  const [job] = await Promise.all([get(`/v1/${section}/${name}`), loadKinds()]);
   const state = h("span", {}, stateBadge(job));
   const body = h("div", { class: "stack" });
   const lead = [
