@@ -74,6 +74,7 @@ DESIGNS: dict[str, Callable[[], Design]] = {
     "volatile": lambda: Design(Economy(volatility=0.8).persistent(), STRONG),
     "gertler_karadi": _gertler_karadi,
     "cholesky": lambda: Design(Economy().recursive(), None),
+    "exact_lags": lambda: Design(Economy(), STRONG, lags=2),
     "weak": lambda: Design(Economy(), WEAK),
     "weak_minor": lambda: Design(Economy(impact=_MINOR_SHOCK), WEAK),
 }

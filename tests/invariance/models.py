@@ -82,6 +82,7 @@ WORDS = {
     "anderson_rubin": word("var lp", "proxy observed", estimator={"bands": "anderson_rubin"}),
     "glp": word("bvar", estimator={"prior": "glp"}),
     "dummies": word("surprise_bvar", estimator={"sum_of_coefficients": 1}),
+    "martingale": word("lp", "cholesky proxy", estimator={"bands": "martingale"}, exogenous=[]),
     "newey_west": word("lp", estimator={"bands": "newey_west"}),
     "lag_augmentation": word("lp", estimator={"lag_augmentation": True}),
     "sandwich": word("blp", estimator={"bands": "sandwich"}),

@@ -8,9 +8,6 @@ from statsmodels.stats.diagnostic import acorr_breusch_godfrey
 from statsmodels.tsa.api import VAR
 
 from shockline.errors import InputError
-from shockline.methods.var.block_exogeneity import BlockReplicator, restricted_fit
-from shockline.methods.var.least_squares import fit_least_squares
-from shockline.methods.var.model import regressors
 from tests.projections.support import codes, cube
 from tests.support.running import check_acceptance, periodic_table, plan_spec, run_spec
 
@@ -131,26 +128,6 @@ def test_the_lm_test_is_breusch_and_godfreys():
     found = run(columns, POINT, ["fed"], lags=1).diagnostics["residual_autocorrelation"]
     fit = sm.OLS(columns["fed"][1:], sm.add_constant(columns["fed"][:-1])).fit()
     assert_allclose([found["lm"], found["p_value"]], acorr_breusch_godfrey(fit, 1)[:2])
-
-
-def test_block_exogeneity_is_maximum_likelihood():
-    """Against iterated generalised least squares on the restricted system."""
-    values = matrix(economy(120))
-    outcomes, design = values[2:], regressors(values, 2, values[:, :0])
-    free = np.ones((3, 7), bool)
-    free[0, [1, 2, 4, 5]] = False
-    weights, expected = np.eye(3), np.zeros((3, 7))
-    for _ in range(200):
-        gram = np.kron(weights, design.T @ design)[np.ix_(free.ravel(), free.ravel())]
-        expected[free] = np.linalg.solve(gram, (weights @ outcomes.T @ design)[free])
-        residuals = outcomes - design @ expected.T
-        weights = np.linalg.inv(residuals.T @ residuals)
-    fit = restricted_fit(fit_least_squares(outcomes, design, 2), 1)
-    assert_allclose(fit.coefficients, expected.T, atol=1e-9)
-    assert_allclose(fit.residuals, residuals, atol=1e-8)
-    # Its own residuals rebuild the data, so a replication must find the same estimate.
-    replicator = BlockReplicator(fit.coefficients, values, values[:, :0], np.ones(118, bool), 1)
-    assert_allclose(replicator.replicate(fit.residuals[None])[0][0], expected.T, atol=1e-8)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import signal, stats
 
 from benchmarks.calibration.economy import VARIABLES
+from shockline.errors import InputError
 from tests.projections.support import (
     CHOLESKY,
     INSTRUMENTED,
@@ -37,10 +38,10 @@ def recorded(columns, estimator, identification, **fields):
 @pytest.mark.parametrize("identification", [CHOLESKY, PROXY, OBSERVED, INSTRUMENTED])
 def test_an_unpredictable_shock_takes_whites_errors(identification):
     columns = simulated()
-    chosen = recorded(columns, {"type": "lp"}, identification)
+    chosen = recorded(columns, {"type": "lp"}, identification, lags=3)
     assert (chosen["bands"], chosen["bandwidth"]) == ("white", 0)
     default, no_lags = (
-        run_lp(columns, identification, options)
+        run_lp(columns, identification, options, lags=3)
         for options in ({"bands": "auto"}, {"bandwidth": 0})
     )
     assert_allclose(cube(default, "std_error"), cube(no_lags, "std_error"))
@@ -58,6 +59,39 @@ def test_a_system_with_too_few_lags_takes_newey_west_lags():
     columns = simulated()
     columns["rate"] = signal.lfilter([1], [1, -1.5, 0.7], columns["x"])
     assert recorded(columns, {"type": "lp"}, CHOLESKY, lags=1)["bands"] == "newey_west"
+
+
+def test_a_system_that_needs_its_last_lag_takes_martingale_bands_which_have_the_true_variance():
+    """In an AR(1), the slope's variance sums the products of two autocovariances."""
+    periods, root, horizon = 3000, 0.9, 12
+    noise = np.random.default_rng(0).standard_normal(periods)
+    columns = {"rate": signal.lfilter([1], [1, -root], noise)}
+    fields = {"variables": ["d/rate"], "lags": 1, "horizon": horizon, "normalize": UNIT_RATE}
+    spec, table = spec_of({"type": "lp"}, CHOLESKY, **fields), periodic_table(columns, "1700-01")
+    result = run_spec(spec, d=table)
+    assert result.diagnostics["bands"] == "martingale"
+    weights = root ** np.arange(horizon)
+    of_errors = np.correlate(weights, weights, "full")
+    variance = (1 - root**2) * of_errors @ root ** np.abs(np.arange(1 - horizon, horizon)) / periods
+    assert cube(result, "std_error")[0, 0, -1] == pytest.approx(np.sqrt(variance), rel=0.12)
+
+
+def test_martingale_bands_are_the_vars_up_to_the_first_horizon():
+    projected, iterated = (
+        cube(run_lp(simulated(), PROXY, estimator), "std_error")
+        for estimator in ({"bands": "martingale"}, {"type": "var", "bands": "delta"})
+    )
+    assert_allclose(projected[..., :2], iterated[..., :2])
+
+
+@pytest.mark.parametrize("fields", [{"exogenous": ["d/x"]}, {"sample": {"exclude": ["1990-01"]}}])
+def test_martingale_bands_need_every_shock_on_the_way(fields):
+    columns = simulated(600)
+    assert recorded(columns, {"type": "lp"}, PROXY)["bands"] == "martingale"
+    assert recorded(columns, {"type": "lp"}, PROXY, **fields)["bands"] == "newey_west"
+    for identification, words in ((PROXY, "count only"), (OBSERVED, "has no VAR")):
+        with pytest.raises(InputError, match=words):
+            run_lp(columns, identification, {"bands": "martingale"}, **fields)
 
 
 def test_outcomes_that_disagree_each_take_their_own_bands():

@@ -34,12 +34,12 @@ class LpEstimator(ProjectionOptions):
     """Jordà's local projections, by least squares at each horizon."""
 
     type: Literal["lp"]
-    bands: Literal["auto", "white", "newey_west", "anderson_rubin", "none"] = Field(
+    bands: Literal["auto", "white", "martingale", "newey_west", "anderson_rubin", "none"] = Field(
         "auto",
-        description="`white` allows for heteroskedasticity, and `newey_west` for serial "
-        "correlation too. `auto` takes the first unless the shock is serially correlated given "
-        "the controls, and the run's spec records the choice. `anderson_rubin` stays valid when "
-        "the instrument is weak.",
+        description="`white` allows for heteroskedasticity, and needs a shock that is serially "
+        "uncorrelated given the controls. `martingale`, for a system, needs that only of the VAR's "
+        "residuals, and `newey_west` of neither. `auto` takes the first that is valid, and the "
+        "run's spec records it. `anderson_rubin` stays valid when the instrument is weak.",
     )
     newey_west_for: list[Label] = Field(
         [],
@@ -58,8 +58,8 @@ class LpEstimator(ProjectionOptions):
     def _options_suit_the_bands(self) -> Self:
         if self.bands == "anderson_rubin" and not self.impact_uncertainty:
             raise ValueError("anderson_rubin bands cannot leave out impact_uncertainty")
-        if self.bands == "white" and self.bandwidth:
-            raise ValueError("white bands have no bandwidth; use newey_west")
+        if self.bands in ("white", "martingale") and self.bandwidth:
+            raise ValueError(f"{self.bands} bands have no bandwidth; use newey_west")
         if self.newey_west_for and self.bands != "white":
             raise ValueError("newey_west_for lists exceptions to white bands")
         return self

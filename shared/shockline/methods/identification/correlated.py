@@ -40,9 +40,9 @@ def linearized_recursive(
     covariance = proxy_moments(fit.residuals[rows], instruments)[1] * fit.inflation
     rotation = recursive_rotation(spanning.value, covariance, indicators)
     impact, turned = spanning.value @ rotation, spanning.influence @ rotation
-    weights = np.linalg.solve(covariance, impact)
+    weights = np.linalg.solve(covariance, impact).astype(float, copy=False)
     columns = np.linalg.solve(covariance, np.eye(len(covariance))[:, list(indicators)])
-    directions = np.linalg.solve(weights[list(indicators)], columns.T).T
+    directions = np.linalg.solve(weights[list(indicators)], columns.T).T.astype(float, copy=False)
     change = turned.mT @ directions - _covariance_influence(fit, rows, weights, directions)
     above = np.triu(change, 1)
     return Linearized(impact, turned + impact @ (above - above.mT))

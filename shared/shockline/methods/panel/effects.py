@@ -41,7 +41,8 @@ class PanelRows:
     def offsets(self) -> Ints:
         """Each unit's first row (U,)."""
         lengths = self.last - self.first + 1
-        return np.cumsum(lengths) - lengths
+        offsets: Ints = np.cumsum(lengths) - lengths
+        return offsets
 
     @cached_property
     def period(self) -> Ints:

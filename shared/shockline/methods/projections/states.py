@@ -35,7 +35,7 @@ def state_differences(horizons: Sequence[Influence], normals: Floats) -> Differe
     for one in horizons:
         scores, responses = one.response_scores, one.responses[:1] - one.responses[1:]
         gaps.append(Influence.unscaled(responses, scores[:, :1] - scores[:, 1:], one.bandwidth))
-    ratio, free = ratio_of(gaps), ratio_errors(ratio_of(horizons)).any(axis=0)
+    ratio, free = ratio_of(gaps), ratio_errors(ratio_of(horizons)).max(axis=0) > 0
     estimate, errors = ratio.numerator[0], ratio_errors(ratio)[0] * free
     statistics = np.abs(estimate) / np.where(free, errors, np.nan)
     joint, bandwidth = np.full(estimate.shape, np.nan), max(one.bandwidth for one in gaps)

@@ -48,7 +48,8 @@ def _lags_in_time(residuals: Floats, periods: Ints, lags: int) -> Floats:
     """Earlier residuals (n, `lags`, N) of rows dated `periods` (n,), and 0 where there is none."""
     dated = np.zeros((periods[-1] + lags + 1, residuals.shape[1]))
     dated[periods + lags] = residuals
-    return dated[periods[:, None] + lags - np.arange(1, lags + 1)]
+    earlier: Floats = dated[periods[:, None] + lags - np.arange(1, lags + 1)]
+    return earlier
 
 
 def residual_autocorrelations(residuals: Floats, periods: Ints, lags: int) -> Floats:
@@ -60,8 +61,9 @@ def residual_autocorrelations(residuals: Floats, periods: Ints, lags: int) -> Fl
     reach = _OUTLYING * np.median(np.abs(centred), axis=0) / special.ndtri(0.75)
     tamed = np.where(reach > 0, np.clip(centred, -reach, reach), centred)
     tamed -= tamed.mean(axis=0)
-    products: Floats = np.einsum("tln,tn->ln", _lags_in_time(tamed, periods, lags), tamed)
-    return products / np.square(tamed).sum(axis=0)
+    products = np.einsum("tln,tn->ln", _lags_in_time(tamed, periods, lags), tamed)
+    correlations: Floats = products / np.square(tamed).sum(axis=0)
+    return correlations
 
 
 class LmTest(NamedTuple):

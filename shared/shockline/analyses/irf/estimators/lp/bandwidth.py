@@ -1,4 +1,4 @@
-"""Choosing between White's errors and Newey and West's.
+"""Choosing the errors of local projections.
 
 A projection's score is the shock, net of the controls, times a residual. If that shock is serially
 uncorrelated then so is the score, although the residuals overlap (Montiel Olea and
@@ -10,16 +10,17 @@ from collections.abc import Callable, Mapping
 from shockline.specs.projections import LpEstimator
 
 
-def resolved(estimator: LpEstimator, correlated: Callable[[], Mapping[str, bool]]) -> LpEstimator:
-    """With nothing left to choose. Only `auto` asks, by outcome, if the shock is `correlated`."""
-    bands, bandwidth, listed = estimator.bands, estimator.bandwidth, estimator.newey_west_for
+def resolved(estimator: LpEstimator, valid: Callable[[], Mapping[str, str]]) -> LpEstimator:
+    """With nothing left to choose. Only `auto` asks which bands are `valid` for each outcome."""
+    bands: str = estimator.bands
+    bandwidth, listed = estimator.bandwidth, estimator.newey_west_for
     if bands == "auto" and bandwidth is not None:
         bands = "newey_west"
     elif bands == "auto":
-        found = {"": False} if estimator.lag_augmentation else correlated()
-        bands = "newey_west" if all(found.values()) else "white"
-        listed = [name for name in found if found[name] and bands == "white"]
-    if bands == "white" or (estimator.lag_augmentation and bandwidth is None):
+        found = {"": "white"} if estimator.lag_augmentation else valid()
+        bands = next((one for one in found.values() if one != "newey_west"), "newey_west")
+        listed = [name for name in found if found[name] != bands]
+    if bands in ("white", "martingale") or (estimator.lag_augmentation and bandwidth is None):
         bandwidth = 0
     chosen = {"bands": bands, "bandwidth": bandwidth, "newey_west_for": listed}
     return estimator.model_copy(update=chosen)

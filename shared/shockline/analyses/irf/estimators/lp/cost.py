@@ -44,11 +44,12 @@ def projection_cost(
             _PER_HORIZON
             + _PER_CHOLESKY_TERM * width**3
             + _PER_PRODUCT_TERM * periods * width * (outcomes + shocks)
-            + _PER_SCORE * scores
+            + (_PER_SCORE + _PER_PRODUCT_TERM * steps) * scores  # Martingale bands sum over H.
         )
         seconds += _PER_QR_TERM * periods * width**2 + steps * each_horizon + joint.seconds
         kept += _PER_KEPT_SCORE * keeps_scores * scores * steps
         kept += _PER_TABLE_ROW * responses * (periods + steps)
         alive = _PER_DESIGN_CELL * periods * width + _PER_SCORE_CELL * scores + joint.bytes
+        alive += _PER_KEPT_SCORE * periods * outcomes * steps
         working = max(working, alive)
     return Cost(seconds, kept + working)

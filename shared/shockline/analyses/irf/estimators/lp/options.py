@@ -20,6 +20,13 @@ def check_options(spec: IrfSpec, estimator: LpEstimator, observed: ObservedIdent
             'sets. Use "response": "cumulative" in its place.',
             field=f"variables.{summed[0]}.cumulate",
         )
+    if estimator.bands == "martingale":
+        raise InputError(
+            "Martingale bands rest on a VAR's residuals, and an observed shock has no VAR. Leave "
+            "`bands` out.",
+            code="invalid_bands",
+            field="estimator.bands",
+        )
     if not estimator.impact_uncertainty:
         raise InputError(
             "An observed shock has no impact vector to take as known. Leave this option out.",

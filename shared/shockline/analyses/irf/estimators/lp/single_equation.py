@@ -77,11 +77,14 @@ class _Run:
         """With its bands chosen, once no controls are collinear."""
         for equation in self.equations:
             equation.regressors.check_collinearity(equation.rows[0])
-        return resolved(self.asked, self._correlated)
+        return resolved(self.asked, self._valid_bands)
 
-    def _correlated(self) -> dict[str, bool]:
-        found = [(one.positions, is_serially_correlated(one.surprises)) for one in self.equations]
-        return {self.data.names[at]: answer for positions, answer in found for at in positions}
+    def _valid_bands(self) -> dict[str, str]:
+        found = {}
+        for equation in self.equations:
+            bands = "newey_west" if is_serially_correlated(equation.surprises) else "white"
+            found |= {self.data.names[at]: bands for at in equation.positions}
+        return found
 
     def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
         spec, observed, data = self.spec, self.observed, self.data

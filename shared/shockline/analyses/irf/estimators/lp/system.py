@@ -51,6 +51,14 @@ def plan(asked: IrfSpec, estimator: LpEstimator, inputs: Inputs) -> Plan:
     horizons.check_horizons(observations, data.width)
     horizons.bandwidths(estimator, observations)  # Refuses one as long as the sample.
     run = _Run(estimator, identification, Bands.of(spec), observations)
+    if estimator.bands == "martingale" and not run.has_all_innovations:
+        raise InputError(
+            "Martingale bands count only the VAR's residuals, but these projections' errors also "
+            "hold later values of `exogenous` or the shocks of excluded periods. Leave `bands` "
+            "out.",
+            code="invalid_bands",
+            field="estimator.bands",
+        )
     shapes = [(len(data.dates), data.width, len(data.names))]
     if is_quick(shapes):
         with suppress(np.linalg.LinAlgError):  # The run reports a singular model.
@@ -76,19 +84,40 @@ class _Run:
 
     @cached_property
     def estimator(self) -> LpEstimator:
-        return resolved(self.asked, lambda: {"the system": self._shocks_are_correlated()})
+        return resolved(self.asked, lambda: {"the system": self._valid_bands()})
 
     @property
     def bandwidths(self) -> Ints:
         return horizons.bandwidths(self.estimator, self.observations)
 
-    def _shocks_are_correlated(self) -> bool:
-        """The shocks are multiples of b' Σ⁻¹ u(t), for the VAR's residuals u."""
-        fit, usable = self.fit, self.identification.data.usable
+    @property
+    def has_all_innovations(self) -> bool:
+        """Whether the VAR's residuals make up the whole error of each projection."""
+        gaps = np.diff(np.flatnonzero(self.identification.data.usable)) > 1
+        spanned = gaps.any() and not self.asked.exclude_spanning
+        return not (spanned or self.identification.spec.exogenous)
+
+    def _valid_bands(self) -> str:
+        """The shock in a projection's score is y(t) net of only P - 1 further lags.
+
+        It is serially correlated if the VAR needs its last lag, though the residuals are not.
+        """
+        fit = self.fit
         impact = self.identification.linearized(fit, robust=False).value
-        shocks = np.full((len(usable), impact.shape[1]), np.nan)
-        shocks[usable] = fit.residuals @ np.linalg.solve(fit.covariance, impact)
-        return is_serially_correlated(shocks)
+
+        def correlated(series: Floats) -> bool:
+            return is_serially_correlated(self._on_all_rows(series, np.nan))
+
+        if not correlated(fit.projector[:, : len(impact)] @ impact):
+            return "white"
+        shocks = fit.residuals @ np.linalg.solve(fit.covariance, impact)
+        return "martingale" if self.has_all_innovations and not correlated(shocks) else "newey_west"
+
+    def _on_all_rows(self, usable_rows: Floats, elsewhere: float = 0.0) -> Floats:
+        usable = self.identification.data.usable
+        placed = np.full((len(usable), *usable_rows.shape[1:]), elsewhere)
+        placed[usable] = usable_rows
+        return placed
 
     def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
         identification, data, fit = self.identification, self.identification.data, self.fit
@@ -101,12 +130,15 @@ class _Run:
             identification.spec, self.estimator, data, data.values
         )
         slopes: list[Floats] = []
+        innovations = None
+        if self.estimator.bands == "martingale":
+            innovations = self._on_all_rows(fit.residuals * np.sqrt(fit.inflation))
 
         def influences() -> Iterator[Influence]:
             # One horizon's scores at a time: those of all could take gigabytes.
             impact = self._impact(fit)
             for block, one in system_projections(
-                outcomes, design, impact, self.bandwidths, progress
+                outcomes, design, impact, self.bandwidths, progress, innovations
             ):
                 slopes.append(block)
                 yield one
@@ -118,11 +150,8 @@ class _Run:
     def _impact(self, fit: LeastSquares) -> Linearized:
         """b, with its influence on every row of the VAR: 0 in those that are not usable."""
         impact = self.identification.linearized(fit, robust=self.bands.robust)
-        usable = self.identification.data.usable
-        influence = np.zeros((len(usable), *impact.value.shape))
-        if self.estimator.impact_uncertainty:
-            influence[usable] = impact.influence * np.sqrt(fit.inflation)
-        return Linearized(impact.value, influence)
+        counted = self.estimator.impact_uncertainty * np.sqrt(fit.inflation)
+        return Linearized(impact.value, self._on_all_rows(impact.influence * counted))
 
     def _findings(self) -> Findings:
         counted = self.estimator.impact_uncertainty
