@@ -21,11 +21,12 @@ from shockline.methods.identification.signs.scheme import (
     Shock,
     Target,
 )
+from shockline.methods.var.block_exogeneity import restricted_draws
 from shockline.methods.var.hierarchy import Hierarchy
 from shockline.methods.var.model import VarDraws, regressors
 from shockline.specs import parse_spec
 
-DEFAULT = 200
+DEFAULT = 100
 
 _SIZE, _INITIAL = 3, np.array([2.0, -1.0, 3.0])
 _HORIZONS = (0, 4, 12)
@@ -136,6 +137,46 @@ def rule_ranks(rng):
     return {name: (drawn[name] < truth[name]).sum() for name in truth}
 
 
+def block_ranks(rng):
+    """The first variable is foreign. The others are regressed on all lags and on its current value.
+
+    The truth comes from the priors of those two regressions, not from splicing two VARs.
+    """
+    deviations = np.sqrt([[0.04]] * _SIZE + [[1e5]])
+    variance = stats.invwishart.rvs(1 + 2, 1, random_state=rng)
+    foreign = np.sqrt(variance) * deviations * rng.normal(size=(_SIZE + 1, 1))
+    foreign[1:_SIZE] = 0
+    remainder = stats.invwishart.rvs(_SIZE + 2, np.eye(_SIZE - 1), random_state=rng)
+    noise = rng.normal(size=(_SIZE + 2, _SIZE - 1)) @ np.linalg.cholesky(remainder).T
+    loadings = np.append(1, noise[0])[None]
+    coefficients = foreign @ loadings + np.pad(deviations * noise[1:], ((0, 0), (1, 0)))
+    covariance = variance * loadings.T @ loadings + np.pad(remainder, (1, 0))
+    errors = rng.multivariate_normal(np.zeros(_SIZE), covariance, 12)
+    outcomes, design = _simulated(coefficients, errors)
+
+    def drawn(size, kept):
+        known = np.ones(size, bool), "minnesota", {"tightness": 0.2}, None, np.ones(size)
+        posterior = Hierarchy(outcomes[:, :size], design[:, kept], 1, *known).posterior({})
+        return VarDraws(*posterior.draw(KEPT, rng), 1)
+
+    def quantities(coefficients, covariance):
+        return {
+            "foreign own lag": coefficients[..., 0, 0],
+            "foreign lag at home": coefficients[..., 0, 1],
+            "domestic own lag": coefficients[..., 1, 1],
+            "foreign variance": covariance[..., 0, 0],
+            "covariance across the blocks": covariance[..., 0, 1],
+            "domestic variance": covariance[..., 2, 2],
+        }
+
+    draws = restricted_draws(drawn(_SIZE, slice(None)), drawn(1, [0, _SIZE]))
+    truth, found = (
+        quantities(coefficients, covariance),
+        quantities(draws.coefficients, draws.covariance),
+    )
+    return {name: (found[name] < truth[name]).sum() for name in truth}
+
+
 def _one_economy(rng, estimator, outburst):
     """Coverage (2, horizons) of the responses to recursive shocks, in 240 months to 2020-12."""
     economy, elapsed = Economy().recursive(), np.arange(-430, 10)
@@ -173,12 +214,14 @@ def _coverage(replications, rng):
 
 
 def report(replications: int = DEFAULT) -> str:
-    """The policy rule, whose runs are quick, takes ten times the replications."""
-    streams, many = np.random.default_rng(2015).spawn(4), range(replications)
+    """The quick samplers, of a rule and of a block, take twenty times the replications."""
+    streams, many = np.random.default_rng(2015).spawn(5), range(replications)
+    more = range(20 * replications)
     tables = [
         rank_table("Sampled `glp`", [hierarchy_ranks(streams[0], 0) for _ in many]),
         rank_table("With `volatility`", [hierarchy_ranks(streams[1], 10) for _ in many]),
-        rank_table("Policy rule", [rule_ranks(streams[2]) for _ in range(10 * replications)]),
+        rank_table("Policy rule", [rule_ranks(streams[2]) for _ in more]),
+        rank_table("`block_exogenous`", [block_ranks(streams[4]) for _ in more]),
         _coverage(replications, streams[3]),
     ]
     return "\n\n".join(tables)

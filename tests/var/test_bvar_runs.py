@@ -108,15 +108,39 @@ def test_the_decay_counts_excluded_periods():
 
 
 def test_another_outburst_leaves_the_pandemic_warning():
-    assert "pandemic_outliers" in codes(run(pandemic(), {"volatility": {"start": "2008-10"}}))
+    assert "pandemic_outliers" in codes(run(pandemic(), {"volatility": {"start": "2019-10"}}))
 
 
-def test_an_exogenous_block_sets_the_volatility():
-    table, block = pandemic(), ["rate", "output"]
-    whole = run(table, SCALED, block_exogenous=block)
-    alone = run(table, SCALED, variables=[f"d/{name}" for name in block])
-    assert whole.diagnostics["volatility"] == alone.diagnostics["volatility"]
-    np.testing.assert_allclose(cube(whole)[:2, :2], cube(alone), atol=1e-9)
+def test_a_calm_exogenous_block_does_not_hide_the_outburst():
+    table = pandemic()
+    table.frame["abroad"] = np.random.default_rng(2).standard_normal(len(table.frame))
+    variables = [{"series": "d/abroad", "stationary": True}, *(f"d/{name}" for name in VARIABLES)]
+    result = run(table, SCALED, variables=variables, block_exogenous=["abroad"])
+    np.testing.assert_allclose(cube(result)[1:, 1:], ECONOMY.responses(6), atol=0.2)
+    assert not cube(result)[1:, 0].any()
+
+
+def test_a_criterion_chooses_the_lags_on_the_calm_periods():
+    chosen = run(pandemic(), SCALED, lags="aic").tables["lag_criteria"]
+    calm = run(pandemic(), {}, lags="aic", sample={"end": "2020-02"}).tables["lag_criteria"]
+    np.testing.assert_allclose(chosen, calm)
+
+
+@pytest.mark.parametrize(
+    ("prior", "origin", "binds"),
+    [
+        ("minnesota", 1e3, False),
+        ("minnesota", 1e4, True),
+        ("minnesota", 1e6, True),
+        ("flat", 1e6, False),
+    ],
+)
+def test_a_remote_origin_is_harmless_or_warns(prior, origin, binds):
+    columns = simulated()
+    plain = run(periodic_table(columns), {"prior": prior})
+    moved = run(periodic_table(columns | {"rate": columns["rate"] + origin}), {"prior": prior})
+    assert (np.abs(cube(moved) - cube(plain)).max() > 0.05) == binds
+    assert ("intercept_prior_binds" in codes(moved)) == binds
 
 
 @pytest.mark.parametrize(
@@ -172,7 +196,7 @@ def test_an_explosive_posterior_warns_with_its_share(estimator):
         (SCALED, {"exogenous": ["d/april"]}, "three periods"),
         (SCALED, {"sample": {"start": "2019-08"}}, "5 observations before"),
         ({"volatility": {"start": "1900"}}, {}, "0 observations before"),
-        (SCALED | SAMPLED, {"block_exogenous": ["rate"]}, "block's mode"),
+        (SCALED | SAMPLED, {"block_exogenous": ["rate"]}, "at its mode"),
     ],
 )
 def test_what_cannot_run_is_refused_at_once(options, fields, words):

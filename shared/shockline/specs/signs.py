@@ -30,8 +30,8 @@ class Restriction(Model):
 class HorizonRange(Model):
     """Inclusive, counted from 0."""
 
-    start: Horizon = 0
-    end: Horizon
+    start: Horizon = Field(0, description="The first horizon.")
+    end: Horizon = Field(description="The last horizon.")
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -82,7 +82,7 @@ ResponseRestrictions = Annotated[
 class NarrativeRestriction(Model):
     """What is known about a shock at a date: its sign, its importance for a variable, or both."""
 
-    shock: Label
+    shock: Label = Field(description="One of the names in `shocks`.")
     date: Date | DateRange = Field(description="One period or several consecutive ones.")
     sign: Literal["+", "-"] | None = Field(None, description="Holds in each of the periods.")
     variable: Label | None = Field(None, description="Whose unexpected change is explained.")
@@ -102,7 +102,7 @@ class NarrativeRestriction(Model):
 class InstrumentRestriction(Model):
     """How a series outside the model is correlated with the shocks."""
 
-    instrument: Series
+    instrument: Series = Field(description="It may cover only a part of the sample.")
     shocks: dict[Label, OneRestriction] = Field(
         {}, max_length=100, description="Restrictions on the correlation, by shock."
     )

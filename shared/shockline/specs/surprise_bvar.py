@@ -27,13 +27,18 @@ class SurpriseBvarEstimator(Model):
         1.0, ge=0, le=5, description="The prior standard deviation falls as lag ** -lag_decay."
     )
     sum_of_coefficients: float | None = Field(
-        None, ge=1e-4, le=1e6, description="Adds that prior, with weight 1 / this. Default: none."
+        None,
+        ge=1e-4,
+        le=1e6,
+        description="Adds a dummy observation of a unit root in each variable that is not "
+        "`stationary`; smaller is tighter. Default: none.",
     )
     initial_observation: float | None = Field(
         None,
         ge=1e-4,
         le=1e6,
-        description="Adds the co-persistence prior, with weight 1 / this. Default: none.",
+        description="Adds the co-persistence dummy, of a system at rest at its initial values; "
+        "smaller is tighter. Default: none.",
     )
     draws: int = Field(4000, ge=20, le=1_000_000, description="Draws kept, over all chains.")
     burn_in: int = Field(4000, ge=0, le=1_000_000, description="Sweeps that each chain discards.")

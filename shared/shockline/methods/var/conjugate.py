@@ -109,7 +109,7 @@ class ConjugateRegression:
         self._right = right.T
         self._projected = left.T @ triangle[free:width, width:]
         self._unexplained = triangle[width:, width:].T @ triangle[width:, width:]
-        self._diffuse_root = np.linalg.inv(triangle[:free, :free])
+        self._diffuse_root: Floats = dtrsm(1.0, triangle[:free, :free], np.eye(free))
         self._diffuse_fit = self._diffuse_root @ triangle[:free, free:]
         pivots = np.abs(triangle.diagonal()[:free])
         self._log_diffuse_spread = 2 * np.log(pivots / self._diffuse_prior.diagonal()).sum()

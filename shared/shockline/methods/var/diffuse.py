@@ -13,7 +13,7 @@ import numpy as np
 from shockline.methods.common import Floats, Mask
 from shockline.methods.linear.least_squares import independent_columns, least_squares
 from shockline.methods.linear.leverage import exactly_fitted
-from shockline.methods.var.model import triangular_factor
+from shockline.methods.var.model import VarDraws, triangular_factor
 
 DIFFUSE_VARIANCE = 1e5
 
@@ -38,6 +38,17 @@ def fixed_regressors(fixed: Floats) -> FixedRegressors:
     root = triangular_factor(np.vstack([fixed, own]))
     root = root * np.sign(root.diagonal())[:, None] / np.sqrt(rows)
     return FixedRegressors(root, exactly_fitted(fixed, intercept=False))
+
+
+def prior_reach(draws: VarDraws, fixed: Floats) -> Floats:
+    """The posterior mean (N,) of g' W'W g / (10⁵ R Σ_ii), for equation i's coefficients g on W.
+
+    It is near 0 where the prior is as good as flat, and about 1 or more where it holds g back.
+    """
+    own = draws.coefficients[:, draws.coefficients.shape[1] - fixed.shape[1] :]
+    squares = np.square(triangular_factor(fixed) @ own).sum(axis=1) / len(fixed)
+    reach: Floats = (squares / draws.covariance.diagonal(axis1=1, axis2=2)).mean(axis=0)
+    return reach / DIFFUSE_VARIANCE
 
 
 def net_of(fixed: Floats, series: Floats) -> Floats:

@@ -48,12 +48,13 @@ def steady_residuals(draws: VarDraws, values: Floats, exogenous: Floats, weights
 def steady_instruments(draws: VarDraws, instruments: Floats, rows: Mask) -> Floats:
     """`instruments` (Q, Z) of the `rows` (T - P,), as partners of `steady_residuals`.
 
-    The moments of the two are then those of weighted least squares, with the weights 1 / s_t².
+    Their moments then weigh period t by 1 / s_t². Each is scaled about its median, so that its
+    origin does not matter, and the zeros of periods without an event stay zeros.
     """
     if draws.scales is None:
         return instruments
-    scales = draws.scales[rows]
-    steady: Floats = (instruments - np.average(instruments, 0, scales**-2)) / scales[:, None]
+    centre = np.median(instruments, axis=0)
+    steady: Floats = centre + (instruments - centre) / draws.scales[rows, None]
     return steady
 
 

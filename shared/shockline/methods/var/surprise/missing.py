@@ -46,7 +46,8 @@ class MissingValues:
     def draw(self, theta: Floats, precision: Floats, normals: Floats) -> Floats:
         """Deviations (M,) given θ and Σ⁻¹ (N, N), from standard `normals` (M,)."""
         root, whitened = self._factor(theta, precision)
-        deviations: Floats = dtbsv(len(root) - 1, root, normals - whitened, lower=1, trans=1)
+        # By position, which is faster: step, offset, lower, transposed.
+        deviations: Floats = dtbsv(len(root) - 1, root, normals - whitened, 1, 0, 1, 1)
         return deviations
 
     def log_integral(self, theta: Floats, precision: Floats) -> float:
@@ -65,7 +66,7 @@ class MissingValues:
         if failed:
             raise np.linalg.LinAlgError("the missing values are not determined")
         gradient = np.bincount(self._cells, products[self._columns :].ravel())[: self._count]
-        return root, dtbsv(len(root) - 1, root, gradient, lower=1)
+        return root, dtbsv(len(root) - 1, root, gradient, 1, 0, 1)
 
 
 def _band_layout(model: SurpriseModel, variables: Ints) -> tuple[Ints, Floats, Ints]:

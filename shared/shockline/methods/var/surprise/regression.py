@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.linalg.blas import dtrsm, dtrsv
+from scipy.linalg.blas import dgemm, dtrsm, dtrsv
 from scipy.linalg.lapack import dpotrf, dsyev
 
 from shockline.methods.common import Floats, Mask
@@ -54,7 +54,10 @@ class Regression:
         )
         self.basis[:, :fixed] = self.basis[:, :fixed] @ turn.T
         self.lengths = np.tile(lengths, (size - model.surprises, 1))
-        self._squares = lengths[None] ** 2
+        # A product with the rows (d, 1) gives d a + b for every system, faster than broadcasting.
+        self._strengths = np.ones((len(self.lengths), 2))
+        self._squares = np.array([lengths**2, np.ones_like(lengths)])
+        self._terms = np.array([np.eye(self._moving)] * 2)
 
         to_v = np.hstack(
             [np.pad(self.basis[:, fixed:], ((size, 0), (0, 0))), model.residual_map(self.mean)]
@@ -69,8 +72,8 @@ class Regression:
         self._untouched = self.at_guess.remainder - self._rest.T @ self._rest
         self._padded = np.zeros(model.drawn.sum() + 1)
         self._to_residual = np.eye(size, self._moving + size, self._moving)
-        self._identity, self._ones = np.eye(size), np.ones_like(self.lengths)
-        self._identities = np.tile(np.eye(self._moving).ravel(), (len(self.lengths), 1))
+        self._slopes_of_residual = self._to_residual[model.surprises :, : self._moving]
+        self._identity = np.eye(size)
 
     def coefficients(self, theta: Floats) -> Floats:
         """B (..., K, Ny)."""
@@ -92,40 +95,36 @@ class Regression:
         """θ given Σ⁻¹ = `precision` (N, N), from standard `normals` (Ny, K)."""
         fixed, moving, first = self._fixed, self._moving, self._surprises
         eigenvalues, turn, _ = dsyev(precision[first:, first:])
-        strengths = eigenvalues[:, None]
+        self._strengths[:, 0] = eigenvalues
         # (Y - M Σ_MM⁻¹ Σ_MY) Σ_YY.1⁻¹ is (M, Y) times the last columns of Σ⁻¹.
         weights = turn.T.dot(precision[first:])
         explained, remainder = moments
         signals = weights.dot(explained[moving:])
-        variances = np.reciprocal(strengths.dot(self._squares) + self._ones)
-        theta = normals.copy()
+        precisions = self._strengths.dot(self._squares)  # 1 + d l², for the lengths l.
         if moving:
-            explained, last = explained[:moving], theta[:, fixed:]
-            targets = (variances * signals).dot(explained.T)
+            explained, strengths = explained[:moving], self._strengths[:, :1]
+            targets = (signals / precisions).dot(explained.T)
             targets += weights.dot(remainder[moving:, :moving])
-            systems = self._schur_complements(moments, eigenvalues, strengths * variances)
-            _draw_each(systems, targets, last)
+            systems = self._schur_complements(explained, remainder, strengths / precisions)
+            last = _draw_each(systems, targets, normals[:, fixed:])
             signals -= (strengths * last).dot(explained)
-        deviations = np.sqrt(variances)
-        theta[:, :fixed] = deviations * (deviations * self.lengths * signals + normals[:, :fixed])
-        rotated: Floats = turn.dot(theta)
-        return rotated
+        signals *= self.lengths
+        signals += np.sqrt(precisions) * normals[:, :fixed]
+        signals /= precisions
+        theta: Floats = turn.dot(np.concatenate((signals, last), 1) if moving else signals)
+        return theta
 
-    def _schur_complements(self, moments: Moments, strengths: Floats, weights: Floats) -> Floats:
+    def _schur_complements(self, explained: Floats, remainder: Floats, weights: Floats) -> Floats:
         """The precision (Ny, K2, K2) of each system's moving part, with the fixed integrated out.
 
-        It is I + d R + E diag(w) E', for the `strengths` d (Ny,), the `weights` w (Ny, K1), and
-        the moving regressors' remainder R and explained part E.
+        It is I + d R + E diag(w) E', for the `weights` w (Ny, K1), and the moving regressors'
+        `remainder` R and `explained` part E.
         """
         moving = self._moving
-        explained = moments.explained[:moving]
-        # Repeating first is twice as fast as broadcasting along the middle axis.
-        weighted = weights.repeat(moving, axis=0)
-        by_system = weighted.reshape(len(weights), -1)
-        by_system *= explained.ravel()
-        systems = weighted.dot(explained.T).reshape(len(weights), -1)
-        systems += strengths[:, None].dot(moments.remainder[:moving, :moving].reshape(1, -1))
-        systems += self._identities
+        self._terms[0] = remainder[:moving, :moving]
+        systems = self._strengths.dot(self._terms.reshape(2, -1)).reshape(-1, moving)
+        weighted = (weights[:, None] * explained).reshape(len(systems), -1)
+        dgemm(1.0, explained.T, weighted.T, 1.0, systems.T, 1, 0, 1)  # Adds to it, in place.
         stacked: Floats = systems.reshape(-1, moving, moving)
         return stacked
 
@@ -134,25 +133,28 @@ class Regression:
         fixed, first = self._fixed, self._surprises
         if self._moving:
             to_residual = self._to_residual
-            to_residual[first:, : self._moving] = -theta[:, fixed:]
+            np.negative(theta[:, fixed:], self._slopes_of_residual)
             misfit = to_residual.dot(moments.explained)
             scatter = to_residual.dot(moments.remainder).dot(to_residual.T) + self._identity
         else:
             misfit, scatter = moments.explained.copy(), moments.remainder + self._identity
         misfit[first:] -= self.lengths * theta[:, :fixed]
         scatter += misfit.dot(misfit.T)
-        root = dtrsm(1.0, _cholesky(scatter), bartlett, lower=1, trans_a=1)
+        root = dtrsm(1.0, _cholesky(scatter), bartlett, 0, 1, 1)  # left, lower, transposed
         precision: Floats = root.dot(root.T)
         return precision
 
 
-def _draw_each(systems: Floats, targets: Floats, normals: Floats) -> None:
-    """Turn each row of `normals` (Ny, K2) into a draw of N(system⁻¹ target, system⁻¹)."""
-    for system, target, draw in zip(systems, targets, normals, strict=True):
-        root = _cholesky(system)
-        # By position, which is faster: step 1, offset 0, lower, transposed or not.
-        draw += dtrsv(root, target, 1, 0, 1, 0)
-        draw[:] = dtrsv(root, draw, 1, 0, 1, 1)
+def _draw_each(systems: Floats, targets: Floats, normals: Floats) -> Floats:
+    """Turn each row of `targets` (Ny, K2) into a draw of N(system⁻¹ target, system⁻¹)."""
+    flat, starts = targets.ravel(), range(0, targets.size, targets.shape[1])
+    roots = [_cholesky(system) for system in systems]
+    for root, start in zip(roots, starts, strict=True):
+        dtrsv(root, flat, 1, start, 1, 0, 0, 1)  # step, offset, lower, plain, not unit, in place
+    targets += normals
+    for root, start in zip(roots, starts, strict=True):
+        dtrsv(root, flat, 1, start, 1, 1, 0, 1)  # The same, transposed.
+    return targets
 
 
 def _whitened(prior: Prior, moves: Mask) -> tuple[Floats, Floats]:

@@ -1,7 +1,9 @@
 """Draws of a VAR from its normal-inverse-Wishart posterior, given hyperparameters."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -18,11 +20,15 @@ from shockline.analyses.series import Inputs
 from shockline.errors import Notice
 from shockline.methods.common import Ints, Progress, stage
 from shockline.methods.var.block_exogeneity import restricted_draws
+from shockline.methods.var.diffuse import prior_reach
 from shockline.methods.var.hierarchy import Hierarchy
 from shockline.methods.var.model import VarDraws
 from shockline.methods.var.volatility import SCALES, residual_scales
 from shockline.specs.bvar import CHAINS, BvarEstimator
 from shockline.specs.irf import IrfSpec
+
+# Below this, the intercept's prior moves no estimate by more than 0.15 posterior deviations.
+_MOST_REACH = 0.3
 
 
 def plan(spec: IrfSpec, estimator: BvarEstimator, inputs: Inputs) -> Plan:
@@ -51,6 +57,10 @@ class _Sampler:
             draws, at, findings = self._sample(self.data, {}, rng, progress)
         if self.elapsed is not None:
             draws = replace(draws, scales=residual_scales(self.elapsed, at))
+        warnings = (*findings.warnings, *self._short_sample(), *self._binding_prior(draws))
+        return draws, replace(findings, warnings=warnings)
+
+    def _short_sample(self) -> Iterator[Notice]:
         periods, width = int(self.data.usable.sum()), self.data.width
         flat = self.estimator.prior == "flat"
         if periods < (1 + flat) * width:
@@ -58,9 +68,21 @@ class _Sampler:
                 "are noisy. Use fewer lags or a Minnesota prior" if flat else "lean on the prior"
             )
             message = f"With {periods} observations for {width} regressors, results {effect}."
-            short = Notice("short_sample", message)
-            findings = replace(findings, warnings=(*findings.warnings, short))
-        return draws, findings
+            yield Notice("short_sample", message)
+
+    def _binding_prior(self, draws: VarDraws) -> Iterator[Notice]:
+        """The intercept's prior is vague only for series within some thousand deviations of 0."""
+        data = self.data
+        if self.estimator.prior == "flat":
+            return
+        fixed = data.regression()[1][:, len(data.names) * data.lags :]
+        if tight := list(compress(data.names, prior_reach(draws, fixed) > _MOST_REACH)):
+            yield Notice(
+                "intercept_prior_binds",
+                f"The intercept of {', '.join(tight)} reaches the limit of its prior, which biases "
+                "the responses towards a unit root. Some series lies very far from 0 for how "
+                'little it moves: subtract its mean, or use "prior": "flat".',
+            )
 
     def _sample(
         self, data: ModelData, given: dict[str, float], rng: np.random.Generator, progress: Progress
@@ -88,11 +110,12 @@ class _Sampler:
     def _with_exogenous_block(
         self, foreign: int, rng: np.random.Generator, progress: Progress
     ) -> tuple[VarDraws, dict[str, float], Findings]:
-        # The block comes first, so that its draws do not depend on the other variables. Both
-        # VARs must weigh the periods alike, so it also sets any volatility.
-        block, at, own = self._sample(self.data.leading(foreign), {}, rng, stage(progress, 0, 0.3))
+        # Both VARs must weigh the periods alike. The whole one sets any volatility, since the
+        # block alone, a policy rate perhaps, may have stayed calm.
+        whole, at, findings = self._sample(self.data, {}, rng.spawn(1)[0], stage(progress, 0, 0.7))
         shared = {name: value for name, value in at.items() if name in (*SCALES, "decay")}
-        whole, at, findings = self._sample(self.data, shared, rng, stage(progress, 0.3, 1))
+        leading = self.data.leading(foreign)
+        block, _, own = self._sample(leading, shared, rng, stage(progress, 0.7, 1))
         # The two evidences are of other models than this one, so neither may be compared.
         for one in (own, findings):
             one.diagnostics.pop("log_marginal_likelihood", None)

@@ -42,7 +42,7 @@ def outburst(spec: IrfSpec, estimator: BvarEstimator, data: ModelData) -> tuple[
         )
     if spec.block_exogenous and estimator.hyperparameters == "sampled":
         raise InputError(
-            "With `block_exogenous`, the volatility is fixed at the block's mode. Leave out "
+            "With `block_exogenous`, the volatility is fixed at its mode. Leave out "
             '"hyperparameters": "sampled", or one of the other two.',
             field="estimator.hyperparameters",
         )

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from itertools import combinations
 from math import inf
 
@@ -45,7 +45,11 @@ def named_scheme(
     _check_contributions(stories)
     if block[-1] < surprises:
         _check_announcements(claims, data, block)
-    ranges = {name: _ranges([c for c in claims if c.shock == name]) for name in signs.shocks}
+    foreign = len(spec.block_exogenous)
+    ranges = {
+        name: _ranges(_given_exogeneity([c for c in claims if c.shock == name], foreign))
+        for name in signs.shocks
+    }
     _check_rule(claims, block)
     built = {
         name: _shock(name, own, [story for story in stories if story.shock == name])
@@ -102,6 +106,29 @@ def _dimension(signs: SignIdentification, block: tuple[int, ...]) -> int:
             field="identification.shocks",
         )
     return instruments if signs.exogenous_instruments else len(block)
+
+
+def _given_exogeneity(claims: list[Claim], foreign: int) -> list[Claim]:
+    """One shock's claims, where the first `foreign` variables are an exogenous block.
+
+    The block's responses at all horizons follow from its `foreign` impacts. So that many zeros
+    among them keep the block still for good, and any further zero says nothing new.
+    """
+    abroad = [c for c in claims if c.target.kind == "response" and c.target.index < foreign]
+    zeros = {claim.target: claim for claim in abroad if claim.zero}
+    if not zeros or len(zeros) < foreign:
+        return claims
+    for claim in abroad:
+        if not claim.zero and not claim.low < 0 < claim.high:
+            raise InputError(
+                f"It cannot be that {claim.origin.words}: under `block_exogenous`, this shock's "
+                "zeros keep the whole block still at every horizon. Drop a restriction.",
+                code="contradictory_restrictions",
+                field=claim.origin.field,
+            )
+    first = zeros[min(zeros)]
+    still = [replace(first, target=Target("response", at)) for at in range(foreign)]
+    return still + [claim for claim in claims if claim not in abroad]
 
 
 def _ranges(claims: list[Claim]) -> Ranges:
