@@ -26,7 +26,10 @@ def foreign_regressors(width: int, size: int, foreign: int, lags: int) -> Ints:
 
 
 def restricted_fit(fit: LeastSquares, foreign: int) -> LeastSquares:
-    """The unrestricted `fit` with the restriction imposed. Its `projector` no longer applies."""
+    """The unrestricted `fit` with the restriction imposed. Its `projector` no longer applies.
+
+    Its `residuals` are scaled as `_spliced_estimates` says.
+    """
     width, size = fit.coefficients.shape
     design = fit.design[:, foreign_regressors(width, size, foreign, fit.lags)]
     outcomes = (fit.design @ fit.coefficients + fit.residuals)[:, :foreign]
@@ -53,7 +56,7 @@ class BlockReplicator(Replicator):
     ) -> None:
         super().__init__(coefficients, values, exogenous, usable)
         self._foreign, self._order = foreign, len(values) - len(usable)
-        kept = foreign_regressors(*coefficients.shape, foreign, self._order)
+        kept = foreign_regressors(len(coefficients), values.shape[1], foreign, self._order)
         self._block = Replicator(
             coefficients[kept, :foreign], values[:, :foreign], exogenous, usable
         )
@@ -83,8 +86,13 @@ def _spliced(whole: Floats, block: Floats, loadings: Floats, lags: int) -> Float
 def _spliced_estimates(
     whole: tuple[Floats, Floats], block: tuple[Floats, Floats], lags: int
 ) -> tuple[Floats, Floats]:
-    """Each pair is coefficients (..., K, N) and residuals (..., R, N)."""
-    residuals, foreign = whole[1], block[1].shape[-1]
+    """Each pair is coefficients (..., K, N) and residuals (..., R, N).
+
+    The block has only K_f regressors. Its part of the residuals is scaled by the root of
+    (R - K) / (R - K_f), so that U'U / (R - K) gives each part its own degrees of freedom.
+    """
+    residuals, (rows, foreign) = whole[1], block[1].shape[-2:]
+    factor = np.sqrt((rows - whole[0].shape[-2]) / (rows - block[0].shape[-2]))
     loadings = _loadings(residuals.mT @ residuals, foreign)
-    moved = residuals + (block[1] - residuals[..., :foreign]) @ loadings
+    moved = residuals + (factor * block[1] - residuals[..., :foreign]) @ loadings
     return _spliced(whole[0], block[0], loadings, lags), moved
