@@ -13,7 +13,7 @@ from sqlalchemy import make_url
 
 from tests.support.backends import own_database
 from tests.support.material import require
-from tests.support.processes import Deployment, Process, eventually
+from tests.support.processes import Deployment, Process, eventually, migrate
 
 
 def _free_port():
@@ -143,7 +143,7 @@ def own_cluster(folder, **settings):
         usual = {"database_url": proxy.url, "redis_url": redis.url, "lease_seconds": 4}
         with Deployment(folder, workers=2, tick_seconds=0.25, **usual | settings) as cluster:
             cluster.redis, cluster.proxy = redis, proxy
-            cluster.run("migrate")
+            migrate(database)
             cluster.worker = cluster.start("worker", alive_file=folder / "worker.alive")
             cluster.beat = cluster.start("beat", alive_file=folder / "beat.alive")
             cluster.server = cluster.serve()

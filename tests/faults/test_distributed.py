@@ -7,7 +7,6 @@ import pytest
 import redis
 
 from shockline.settings import Settings
-from shockline.templates import templates
 from shockline_worker.broker import TASK, celery_app
 from tests.faults.infrastructure import own_cluster
 from tests.faults.watching import (
@@ -92,7 +91,7 @@ def test_duplicate_delivery(cluster):
 
 
 def test_a_comparison_is_the_same_on_two_workers_as_on_one(cluster, api):
-    spec = templates()["demo_comparison"].spec
+    spec = {"base": QUICK_IRF, "grid": {"lags": [1, 2, 3, 4]}}
     shared = cluster.http.post("/v1/comparisons?wait=150", json=spec)
     alone = api.post("/v1/comparisons", json=spec)
     api.settle()
@@ -104,9 +103,9 @@ def test_a_comparison_is_the_same_on_two_workers_as_on_one(cluster, api):
 
 @pytest.mark.parametrize("moment", [b"PAR1", b"COMMIT"], ids=["mid-write", "reply-to-commit"])
 def test_postgres_cut_off(cluster, moment):
-    spec = BRIEF | {"publish": f"cut-{moment.decode()}"}
-    run_id = submit(cluster, spec)
+    spec = QUICK_IRF | {"publish": f"cut-{moment.decode()}"}
     cluster.proxy.cut_at = moment
+    run_id = submit(cluster, spec)
     try:
         assert cluster.proxy.down.wait(150)
         answer = cluster.http.get(f"/v1/runs/{run_id}")

@@ -66,7 +66,9 @@ def test_a_wrong_setup_is_refused_in_one_line(tmp_path, arguments, settings, cur
     assert "hush" not in done.stderr
 
 
-def test_an_unmigrated_postgres_is_refused(tmp_path):
+def test_an_unmigrated_postgres_is_refused_until_it_is_migrated(tmp_path):
     with own_database() as url:
-        done = Deployment(tmp_path, database_url=url, redis_url=REDIS).run("serve", check=False)
-    assert "shockline migrate" in done.stderr
+        deployment = Deployment(tmp_path, database_url=url, redis_url=REDIS)
+        assert "shockline migrate" in deployment.run("serve", check=False).stderr
+        deployment.run("migrate")
+        assert deployment.run("keys", "list").stdout == ""

@@ -121,7 +121,7 @@ def test_a_crash_fails_the_run_without_showing_internals(api, monkeypatch):
     def crash(*_):
         raise RuntimeError("private detail")
 
-    monkeypatch.setattr(execution.analyses, "execute", crash)
+    monkeypatch.setattr(execution, "compute", crash)
     run = api.run(DECOMPOSE)
     assert (run["state"], run["error"]["code"], run["tables"]) == ("failed", "internal_error", [])
     assert "private" not in run["error"]["message"]

@@ -12,7 +12,7 @@ import httpx
 import psutil
 
 from shockline.settings import Settings
-from shockline.store import keys
+from shockline.store import keys, schema
 from shockline.store.database import Database
 from tests.support.backends import REDIS, own_database, own_redis_prefix
 
@@ -112,6 +112,13 @@ def make_keys(deployment, **scopes):
     return tokens
 
 
+def migrate(database_url):
+    """In this process, which is quicker than the command."""
+    database = Database(Settings(database_url=database_url))
+    schema.migrate(database)
+    database.engine.dispose()
+
+
 @contextmanager
 def embedded(folder, **settings):
     with Deployment(folder, **settings) as deployment:
@@ -125,7 +132,7 @@ def migrated(folder, **settings):
     with own_database() as database_url, own_redis_prefix() as prefix:
         own = {"database_url": database_url, "redis_url": REDIS, "redis_prefix": prefix}
         with Deployment(folder, **own | settings) as deployment:
-            deployment.run("migrate")
+            migrate(database_url)
             yield deployment
 
 

@@ -8,6 +8,7 @@ down_revision = "0001"
 
 
 def upgrade() -> None:
+    """Everything stored so far stays shared."""
     for table in ("datasets", "runs", "comparisons", "schedules"):
         op.add_column(table, sa.Column("made_by", sa.String(), nullable=True))
         op.add_column(table, sa.Column("made_as", sa.String(), nullable=True))

@@ -54,6 +54,7 @@ class Access:
         self._rates = RateLimit(service.settings)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Refuse a request, or pass it on with its key as the store's viewer."""
         if scope["type"] != "http" or OPEN_PATHS.fullmatch(scope["path"]):
             return await self._app(scope, receive, send)
         if not scope["path"].isprintable():

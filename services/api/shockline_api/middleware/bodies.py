@@ -20,6 +20,7 @@ class BoundedBodies:
         self._app, self._settings = app, settings
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Read the body, and pass it on if it is within the limits."""
         if scope["type"] != "http" or scope["method"] not in ("POST", "PUT"):
             return await self._app(scope, receive, send)
         is_file = scope["path"].startswith("/v1/datasets/")

@@ -21,6 +21,7 @@ class PathPrefix:
         self._app, self._prefix = app, prefix.rstrip("/")
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass a request on under its plain path."""
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         prefix = self._prefix or _announced(Headers(scope=scope))
@@ -63,6 +64,7 @@ class HeadAsGet:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass a request on, as GET if it was HEAD."""
         if scope["type"] == "http" and scope["method"] == "HEAD":
             scope = {**scope, "method": "GET"}
         await self._app(scope, receive, send)

@@ -54,21 +54,29 @@ _TAKES_FILE: dict[str, Any] = {
 
 
 class UploadQuery(ReadOptions):
+    """How to read a file, and what to record with it."""
+
     credit: Label | None = Field(None, description="Shown by feeds built on this dataset.")
     licence: Label | None = None
     private: bool | None = Field(None, description=_PRIVATE)
 
 
 class AccessQuery(Parameters):
+    """Who sees a dataset, and whose it is."""
+
     private: bool | None = Field(None, description=_PRIVATE)
     owner: Label | None = Field(None, description="For admins: the key's name that it belongs to.")
 
 
 class RestoreQuery(Parameters):
+    """The vintage to bring back."""
+
     vintage: VintageNumber
 
 
 class MergeQuery(ReadOptions):
+    """How to read new rows, and how they meet the old."""
+
     mode: MergeMode = Field(
         "correct",
         description="On an existing date: set the cells given, set the row, or add an event.",
@@ -76,6 +84,8 @@ class MergeQuery(ReadOptions):
 
 
 class DateQuery(Parameters):
+    """The rows to remove."""
+
     date: Date = Field(description="Every row within this time, day or period is removed.")
 
 

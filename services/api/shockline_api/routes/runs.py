@@ -19,6 +19,8 @@ router = APIRouter(prefix="/v1/runs", tags=["runs"])
 
 
 class RunsQuery(Paging):
+    """Which runs to list."""
+
     state: RunState | None = None
     kind: Name | None = None
     schedule: Name | None = None
