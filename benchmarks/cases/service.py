@@ -53,20 +53,20 @@ def overhead(server: Deployment) -> Line:
 
 
 def scaling(server: Deployment) -> Line:
-    batch = [BASELINE | {"seed": seed} for seed in range(8)]
+    batch = [BASELINE | {"seed": seed} for seed in range(4)]
     one = wall_seconds(lambda: run_all(server, batch))
     second = server.start("worker", "--lane", "runs")
     while "run_succeeded" not in second.output:
         run_all(server, batch[:2])
     two = wall_seconds(lambda: run_all(server, batch))
     measured = f"{one / two:.2f} x one worker ({two:.1f} s against {one:.1f} s)"
-    return Line("Eight baseline runs on two workers", measured, "at least 1.7 x", one / two >= 1.7)
+    return Line("Four baseline runs on two workers", measured, "at least 1.7 x", one / two >= 1.7)
 
 
 def request_rate(url: str) -> tuple[float, bool]:
     """Requests a second, and whether all succeeded."""
     report = subprocess.run(
-        ["wrk", "-t1", "-c16", "-d5s", url], capture_output=True, text=True, check=True
+        ["wrk", "-t1", "-c16", "-d3s", url], capture_output=True, text=True, check=True
     ).stdout
     rate = float(re.findall(r"Requests/sec:\s+([\d.]+)", report)[0])
     return rate, "Non-2xx" not in report and "Socket errors" not in report

@@ -118,7 +118,7 @@ def test_waiting_ends_when_the_time_is_up(api):
 
 
 def test_a_crash_fails_the_run_without_showing_internals(api, monkeypatch):
-    def crash(*_):
+    def crash(*_, **__):
         raise RuntimeError("private detail")
 
     monkeypatch.setattr(execution, "compute", crash)
