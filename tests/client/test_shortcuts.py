@@ -218,3 +218,9 @@ def test_a_fresh_jupyter_kernel_shows_figures_and_summaries():
     finally:
         client.stop_channels()
         manager.shutdown_kernel(now=True)
+
+
+def test_a_transform_leaves_alone_a_shock_that_has_a_columns_name():
+    options = QUICK | {"transform": {"rate": "diff"}}
+    namesake, other = (sl.proxy_svar(FRAME, MP.rename(name), **options) for name in ("rate", "z"))
+    assert_allclose(estimates(namesake), estimates(other))

@@ -225,3 +225,23 @@ def test_a_feed_and_a_model_agree_that_sums_before_a_series_starts_are_missing()
     served = at_frequency(table, "monthly").frame
     np.testing.assert_array_equal(served["a"], [NAN, NAN, 1, 0, 2])
     np.testing.assert_array_equal(summed(table).on(served.index)[0], served["a"])
+
+
+@pytest.mark.parametrize("hole", ["blank", "absent"])
+def test_a_daily_difference_crosses_a_holiday_but_not_a_hole(hole):
+    days = pd.bdate_range("2001", "2003-12-31")
+    level = np.arange(len(days), dtype=float)
+    level[(days.year == 2002) | (days == "2001-07-04")] = NAN
+    columns = {"y": level, "friday": 1.0 * (days.day_of_week == 4)}
+    columns["release"] = np.where(np.arange(len(days)) % 20 == 0, level, NAN)
+    table = replace(event_table(days, columns), frequency="daily")
+    if hole == "absent":
+        table = replace(table, frame=table.frame[days.year != 2002])
+
+    def changes(column, **words):
+        series = SeriesOptions(series=f"d/{column}", transform="diff", **words)
+        return Inputs({"d": table}).load(series).values.dropna()
+
+    assert changes("y").value_counts().to_dict() == {1: len(days[days.year != 2002]) - 4, 2: 1}
+    assert set(changes("y", where="d/friday")) == {5}
+    assert changes("release").median() == 20

@@ -30,7 +30,8 @@ class ModelOptions(TypedDict, total=False):
 
     `variables` picks and orders the columns. `start`, `end` and `exclude` set the sample; a pair
     in `exclude` is a range. `exogenous` holds columns or dated series. `transform`, `labels` and
-    `units` are by column, and `cumulate` and `stationary` list columns.
+    `units` are by column, and `cumulate` and `stationary` list columns. A name means the
+    frame's column if there is one, and otherwise a series that was passed.
     """
 
     variables: Sequence[str]
@@ -224,6 +225,8 @@ class Request:
     def _described(self, dataset: str, column: str) -> Json:
         self._named.add(column)
         series: Json = {"series": f"{dataset}/{column}"}
+        if dataset != "frame" and column in self._table.frame:
+            return series  # The options of that name describe the frame's column.
         for argument, word in _BY_COLUMN.items():
             if column in self._names_in(argument):
                 series[word] = self._options[argument][column]

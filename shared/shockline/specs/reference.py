@@ -15,8 +15,10 @@ from shockline.specs import Spec
 from shockline.specs.common import RowFilter, RunSpec
 from shockline.specs.comparison import ComparisonSpec
 from shockline.specs.kinds import KINDS
+from shockline.tables.options import ReadOptions
 
 _Schema = dict[str, Any]
+_ROOTS = tuple[Spec, ComparisonSpec, ReadOptions, RunSpec, RowFilter]
 
 _OPENING = """# Spec reference
 
@@ -27,11 +29,10 @@ _SERIES = "dataset/column, [SeriesOptions](#seriesoptions)"
 
 def spec_reference() -> str:
     """As Markdown: the kinds of run first, and then their parts in the order of first mention."""
-    models = TypeAdapter[Any](tuple[Spec, ComparisonSpec, RunSpec, RowFilter]).json_schema()[
-        "$defs"
-    ]
+    models = TypeAdapter[Any](_ROOTS).json_schema()["$defs"]
     models = {name: model for name, model in models.items() if "properties" in model}
-    waiting = ["RunSpec", *(kind.spec.__name__ for kind in KINDS.values()), "ComparisonSpec"]
+    waiting = ["RunSpec", *(kind.spec.__name__ for kind in KINDS.values())]
+    waiting += ["ComparisonSpec", "ReadOptions"]
     sections = []
     for name in waiting:  # Grows as parts are mentioned.
         sections.append("\n".join(_section(name, models)))

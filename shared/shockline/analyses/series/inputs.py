@@ -56,9 +56,9 @@ class Inputs:
         """That of the series' dataset."""
         return self.table(series.source).frequency
 
-    def column(self, column: ColumnOptions) -> Floats:
+    def column(self, column: ColumnOptions, *, panel: bool = False) -> Floats:
         """A value for each row of its dataset, before any filter."""
-        table = self.table(column.source)
+        table = self.table(column.source, panel=panel)
         values = np.asarray(column_values(table, column))
         if isinstance(column, SeriesOptions) and column.fallback:
             other = column.model_copy(update={"series": f"{column.source}/{column.fallback}"})
@@ -98,7 +98,8 @@ class Inputs:
         else:
             loaded = Loaded(series.result_name, source, table.dates, values, faults)
             loaded = loaded.aggregated(table, target, series.aggregate, kept)
-        loaded = loaded.transformed(series.transform, series.series)
+        quoted = table.dates[~np.isnan(values)] if source == "daily" else None
+        loaded = loaded.transformed(series.transform, series.series, quoted)
         if frequency and not loaded.known.any():
             raise InputError(f"No value of {series.series} is left.", code="empty_series")
         return replace(loaded, numbers=loaded.numbers * series.scale)

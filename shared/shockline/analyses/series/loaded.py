@@ -133,8 +133,13 @@ class Loaded:
         loaded = Loaded(self.name, target, summed.periods, summed.values, tuple(faults))
         return replace(loaded, partial=summed.periods[summed.partial], pauses=Pauses.of(table))
 
-    def transformed(self, transform: Transform | None, path: str) -> "Loaded":
-        """With logarithms, differences or both. `path` names the column in errors."""
+    def transformed(
+        self, transform: Transform | None, path: str, quoted: pd.DatetimeIndex | None = None
+    ) -> "Loaded":
+        """With logarithms, differences or both. `path` names the column in errors.
+
+        `quoted` has the days on which a daily column has a value, before any filter.
+        """
         numbers, faults = self.numbers, self.faults
         if transform in ("log", "log100", "log100_diff"):
             if (wrong := numbers <= 0).any():
@@ -147,10 +152,20 @@ class Loaded:
                 # Markets close: the change after a blank day is taken from the last open one.
                 rows = np.maximum.accumulate(np.where(self.known, rows, -1))
             before = np.append(-1, rows[:-1])
+            if self.frequency == "daily" and quoted is not None:
+                stretch = _reopenings(quoted).searchsorted(self.dates, side="right")
+                before[stretch != stretch[before]] = -1
             numbers = numbers - np.append(numbers, np.nan)[before]
             earlier = [fault.at(np.where(np.isnan(numbers), -1, before)) for fault in faults]
             faults = (*faults, *earlier)
         return replace(self, numbers=numbers, faults=faults)
+
+
+def _reopenings(quoted: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The first day after each hole. A column as sparse as a data release has none."""
+    silences = quoted[1:] - quoted[:-1]
+    sparse = len(silences) and silences.median() >= _LONGEST_CLOSURE
+    return quoted[:0] if sparse else quoted[1:][silences > _LONGEST_CLOSURE]
 
 
 def trading_days(series: Sequence[Loaded]) -> pd.DatetimeIndex:
