@@ -37,6 +37,7 @@ __all__ = [
     "dataset",
     "demo_data",
     "feed",
+    "join_feeds",
     "local_projection",
     "proxy_svar",
     "run",
@@ -58,6 +59,7 @@ _HOMES = {
     "dataset": "library.published",
     "demo_data": "local",
     "feed": "library.published",
+    "join_feeds": "library.published",
     "run": "local",
     "template": "library.documents",
 } | dict.fromkeys(("bvar", "local_projection", "proxy_svar", "sign_var", "var"), "shortcuts")
@@ -82,7 +84,7 @@ if TYPE_CHECKING:
         UnavailableError,
         WaitTimeoutError,
     )
-    from shockline.library.published import check_sources, dataset, feed
+    from shockline.library.published import check_sources, dataset, feed, join_feeds
     from shockline.library.results import ComparisonResult, Result
     from shockline.library.summaries.layout import Summary
     from shockline.local import compare, demo_data, run

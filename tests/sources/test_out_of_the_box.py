@@ -10,6 +10,8 @@ from tests.support.material import acceptance_checker, acceptance_document, data
 from tests.support.processes import distributed, embedded, eventually
 from tests.support.publisher import month_file, real_files
 
+CASES = ("ea_empd", "us_news", "us_factors", "us_unconventional", "ea_factors")
+
 
 def assert_published(shocks, file):
     published = pd.read_csv(data_file(file))
@@ -28,15 +30,17 @@ def test_a_fresh_server_serves_every_feed_and_the_responses(mode, publisher, tmp
             eventually(lambda: server.http.get(f"/v1/{path}?limit=1").is_success, 170)
             return server.http.get(f"/v1/{path}?format=csv").text
 
-        feeds = {name: served(f"shocks/{name}") for name in ("us", "us_usmpd", "ea", "ea_empd")}
+        feeds = {name: served(f"shocks/{name}") for name in ("us", "us_usmpd", "ea")}
+        feeds |= {name: served(f"shocks/{name}") for name in (*CASES, "us_brw", "us_purged")}
         irf = pd.read_csv(io.StringIO(served("schedules/us_responses/latest/irf")))
         run = server.http.get("/v1/schedules/us_responses/latest").json()
     assert_published(pd.read_csv(io.StringIO(feeds["us"])), "shocks_fed_jk_t.csv")
     assert_published(pd.read_csv(io.StringIO(feeds["ea"])), "shocks_ecb_mpd_me_d.csv")
     assert feeds["us_usmpd"].splitlines()[-1].startswith("2025-12-10")
     checker = acceptance_checker()
-    for rule in acceptance_document("ea_empd")["expect"]:
-        checker.compare_table(checker.rows_of(feeds["ea_empd"]), rule)
+    for name in CASES:
+        for rule in acceptance_document(name)["expect"]:
+            checker.compare_table(checker.rows_of(feeds[name]), rule)
     assert run["inputs"] == {"ebp": 1, "fred_md": 1, "usmpd_events": 1}
     stocks = irf.query("variable == 'SP500' and horizon == 0").set_index("shock").estimate
     assert stocks["mp"] < 0 < stocks["cbi"]

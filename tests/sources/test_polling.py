@@ -45,19 +45,22 @@ def test_every_source_is_downloaded_and_the_feeds_follow(make_api, publisher):
     fire_due(api.service)
     while execute_next(api.service, RunRow.kind == "decompose"):
         pass
-    assert len(publisher.requests) == 9
+    assert len(publisher.requests) == 11
     assert "/ecb/HICP/M.U2.N.000000.4D0.INX?key=hush" in [path for path, _ in publisher.requests]
     agents = {path.split("/")[1]: sent["User-Agent"] for path, sent in publisher.requests}
     assert agents["fred"] == agents["fred_md"] == httpx.Client().headers["User-Agent"]
     assert agents["ebp"].startswith("shockline/")
     sources = {one["name"]: one for one in api.get("/v1/sources").json()["items"]}
-    assert [one["error"] for one in sources.values()] == [None] * 10
+    assert sources.pop("ukmpd")["error"]["code"] == "not_polled"
+    assert [one["error"] for one in sources.values()] == [None] * 14
     assert (sources["fred_md"]["newest_event"], sources["ecb_hicp"]["newest_event"]) == (
         "2025-12",
         "2020-03",
     )
     assert wait_of(sources["ebp"]) == pytest.approx(86400, abs=5)
-    feeds = {one["name"]: one["newest_event"][:10] for one in api.get("/v1/shocks").json()["items"]}
+    feeds = {
+        one["name"]: str(one["newest_event"])[:10] for one in api.get("/v1/shocks").json()["items"]
+    }
     assert (feeds["us"], feeds["ea"], feeds["us_usmpd"]) == (
         "2024-09-18",
         "2023-10-26",

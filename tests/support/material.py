@@ -33,6 +33,8 @@ def material(relative):
 
 
 def data_file(name):
+    # The ECB gave EA-EMPD the name of EA-MPD's file.
+    name = "simulated/EA-EMPD_lookalike.xlsx" if name == "Dataset_EA-MPD.xlsx" else name
     return lookalike_file(name) if name in LOOKALIKES else material(f"data/{name}")
 
 

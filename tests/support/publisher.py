@@ -5,12 +5,16 @@ import threading
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import numpy as np
 import pandas as pd
 
+from shockline.settings import Settings
 from shockline.sources.polling import poll_due
+from tests.support.lookalikes import UKMPD
 from tests.support.material import data_file
 
-SETTINGS = ("fomc_jk", "usmpd", "ea_mpd", "ea_empd", "fred_md", "ebp", "greenbook", "fred", "ecb")
+SETTINGS = [name.removesuffix("_url") for name in Settings.model_fields if name.endswith("_url")]
+SETTINGS = [name for name in SETTINGS if name not in ("database", "redis")]
 
 WEB_PAGE = b"<!DOCTYPE html><html><body>Page not found</body></html>"
 HICP = b"KEY,FREQ,REF_AREA,TIME_PERIOD,OBS_VALUE,OBS_STATUS\n" + b"".join(
@@ -29,9 +33,33 @@ def real_files():
         "fred_md": "fred-md_2026-01.csv",
         "ebp": "ebp_csv.csv",
         "greenbook": "greenbook.xlsx",
-        "fred": "fred_DGS1_2026.csv",
+        "gsw": "gsw_yields.csv",
+        "ukmpd": UKMPD,
     }
-    return {name: data_file(file).read_bytes() for name, file in files.items()} | {"ecb": HICP}
+    answers = {name: data_file(file).read_bytes() for name, file in files.items()}
+    fred = {"DGS1": "fred_DGS1_2026.csv", "DGS2": "fred_DGS2.csv"}
+    return answers | {"ecb": HICP, "fred": {k: data_file(v).read_bytes() for k, v in fred.items()}}
+
+
+def gsw_as_published(start):
+    """The extract in the Board's layout: notes, 100 columns, NA on holidays and in early years.
+
+    Days before the extract repeat its first yields with noise, and other columns are made up.
+    """
+    real = pd.read_csv(data_file("gsw_yields.csv"), index_col=0, parse_dates=True)
+    days, rng = pd.bdate_range(start, real.index[-1], name="Date"), np.random.default_rng(0)
+    yields, early = real.reindex(days), days < real.index[0]
+    yields.iloc[early, :7] = real.dropna().iloc[0, :7].to_numpy() + rng.normal(
+        0, 1, (early.sum(), 7)
+    )
+    names = [*(f"BETA{n}" for n in range(4)), "SVEN1F01", "SVEN1F04", "SVEN1F09"]
+    names += [f"{kind}{n:02}" for kind in ("SVENF", "SVENPY") for n in range(1, 31)]
+    others = pd.DataFrame(rng.normal(4, 1, (len(days), len(names))), days, names)
+    table = others.join(yields).assign(TAU1=1.5, TAU2=np.where(early, -999.99, 9.5))
+    table[yields.isna().all(axis=1)] = np.nan
+    legend = "Series,Compounding Convention,Mnemonic(s)\n" + "A rate,Continuous,SVENXX\n" * 5
+    rows = table.to_csv(na_rep="NA", float_format="%.4f")
+    return f'"Note: a research product, subject to revision."\n\n{legend}\n{rows}'.encode()
 
 
 def month_file(months_ago, corrected=False):
@@ -58,7 +86,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.server.requests.append((self.path, self.headers))
         answer = self.server.answers.get(self.path.split("?")[0].split("/")[1])
         if isinstance(answer, dict):
-            answer = answer.get(self.path.rpartition("/")[2], WEB_PAGE)
+            answer = answer.get(self.path.split("?")[0].rpartition("/")[2], WEB_PAGE)
         if callable(answer):
             with suppress(OSError):
                 answer(self)

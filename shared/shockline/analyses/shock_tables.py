@@ -53,6 +53,10 @@ def at_frequency(table: Table, frequency: Frequency | None) -> Table:
     columns = {name: one.values for name, one in summed.items()}
     if table.frequency not in REGULAR:
         gaps = [one.partial | np.isnan(one.values) for one in summed.values()]
+        if MISSING_FLAG not in table.frame:
+            # A series that starts later than the others lacks nothing until then.
+            begun = [np.cumsum(~np.isnan(one.values)) > 0 for one in summed.values()]
+            gaps = [gap & since for gap, since in zip(gaps, begun, strict=True)]
         columns |= {"events": next(iter(summed.values())).rows, MISSING_FLAG: np.any(gaps, axis=0)}
     warnings = table.warnings + Pauses.of(table).warnings("The series", periods, frequency)
     sums = pd.DataFrame(columns, periods, dtype=float)

@@ -2,14 +2,14 @@
 
 import re
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, Self, Unpack, overload
 
 import pandas as pd
 
 from shockline.client.connection import Connection
-from shockline.client.feeds import FeedReader, warn_if_stale
+from shockline.client.feeds import FeedReader, read_joined, warn_if_stale
 from shockline.client.waiting import Job, comparison_result, path_of, run_result, succeeded
 from shockline.errors import InputError, NotFoundError, ShocklineError
 from shockline.library.documents import FilePath, SpecLike, document
@@ -140,6 +140,7 @@ class Client:
         self._server.send("POST", path, {"vintage": vintage})
 
     def delete_dataset(self, name: str) -> None:
+        """Remove every vintage. Refused while a run or a schedule reads it."""
         self._server.send("DELETE", _path("datasets", name), repeatable=False)
 
     # Feeds
@@ -168,11 +169,31 @@ class Client:
         }
         return self._feeds.read(_path("shocks", name), query)
 
+    def join_feeds(
+        self,
+        feeds: Sequence[str] | str | None = None,
+        *,
+        bank: str | None = None,
+        frequency: Frequency | None = None,
+        start: When | None = None,
+        end: When | None = None,
+        as_of: When | None = None,
+    ) -> pd.DataFrame:
+        """Feeds side by side, by meeting or by period, in columns named FEED/COLUMN.
+
+        Name `feeds` or single columns, as in `["us/mp", "us_news"]`, or take those of a `bank`.
+        A feed is missing where it has no value. `attrs["vintages"]` says what was read.
+        """
+        names = feeds if feeds is None or isinstance(feeds, str) else ",".join(feeds)
+        query = {"bank": bank, "frequency": frequency, "start": start, "end": end, "as_of": as_of}
+        return read_joined(self._server, {"feeds": names, **query})
+
     def feeds(self) -> list[Feed]:
-        """Each feed's freshness, sources and any error."""
+        """The catalogue: each feed's columns, paper, freshness, sources and any error."""
         return self._server.listing(Page[Feed], "/v1/shocks", "name")
 
     def sources(self) -> list[Source]:
+        """Each publisher's freshness, credit and last error."""
         return self._server.listing(Page[Source], "/v1/sources", "name")
 
     # Runs and comparisons
@@ -198,6 +219,7 @@ class Client:
     def submit_comparison(
         self, spec: SpecLike, *, idempotency_key: str | None = None
     ) -> Comparison:
+        """Queue a comparison, as `submit` does a run."""
         return self._create(Comparison, "/v1/comparisons", idempotency_key, json=document(spec))
 
     def status(self, job: Run | Comparison | str) -> Run | Comparison:
@@ -239,6 +261,7 @@ class Client:
         return result
 
     def cancel(self, job: Run | Comparison | str) -> None:
+        """Stop a run or a comparison, and keep its record."""
         self._server.send("POST", f"{path_of(self._known(job))}/cancel")
 
     def delete(self, job: Run | Comparison | str) -> None:
@@ -258,14 +281,17 @@ class Client:
         return self._server.listing(Page[Run], "/v1/runs", "id", query, limit)
 
     def comparisons(self, *, limit: int | None = None) -> list[Comparison]:
+        """Newest first; all of them unless there is a `limit`."""
         return self._server.listing(Page[Comparison], "/v1/comparisons", "id", limit=limit)
 
     # Templates and schedules
 
     def template(self, name: str) -> Template:
+        """A ready spec from the server, and the datasets that it reads."""
         return self._server.model(Template, "GET", _path("templates", name))
 
     def templates(self) -> list[Template]:
+        """Every ready spec that the server has."""
         return self._server.listing(Page[Template], "/v1/templates", "name")
 
     def save_schedule(
@@ -289,6 +315,7 @@ class Client:
         return self._server.model(Schedule, "PUT", _path("schedules", name), json=body)
 
     def schedules(self) -> list[Schedule]:
+        """The built-in schedules and those of users, with their last runs."""
         return self._server.listing(Page[Schedule], "/v1/schedules", "name")
 
     def submit_schedule(self, name: str, *, idempotency_key: str | None = None) -> Run:

@@ -35,6 +35,8 @@ _NEVER_SENT = (httpx.ConnectError, httpx.ConnectTimeout, httpx.PoolTimeout)
 
 
 class Connection:
+    """Requests to one server, with retries, and its problems raised as exceptions."""
+
     def __init__(self, url: str | None, api_key: str | None, timeout: float, retries: int) -> None:
         address = _address(url or os.environ.get("SHOCKLINE_URL") or DEFAULT_URL)
         key = (os.environ.get("SHOCKLINE_API_KEY", "") if api_key is None else api_key).strip()
@@ -52,6 +54,7 @@ class Connection:
         self._http = httpx.Client(**self._settings)
 
     def close(self) -> None:
+        """Release the open sockets."""
         self._http.close()
 
     def send(
@@ -73,6 +76,7 @@ class Connection:
     def model(
         self, kind: type[Model], method: str, path: str, query: Query = _NO_QUERY, **parts: Any
     ) -> Model:
+        """Send a request, and parse its answer as the given resource."""
         answer = self.send(method, path, query, **parts)
         with self.understood():
             return kind.model_validate_json(answer.content)
@@ -103,6 +107,7 @@ class Connection:
 
     @contextmanager
     def understood(self) -> Iterator[None]:
+        """Turn an answer that cannot be parsed into an error that says so."""
         try:
             yield
         except ValueError as error:

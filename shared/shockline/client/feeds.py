@@ -10,10 +10,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from shockline.client.connection import Connection, Query, parameters
+from shockline.errors import ConflictError
 from shockline.library.documents import FilePath
 from shockline.library.failures import warn
 from shockline.library.frames import indexed
-from shockline.resources import Feed, FeedRows, Message, Vintage
+from shockline.resources import Feed, FeedRows, JoinedRows, Message, Vintage
 
 _MOST_IN_MEMORY = 64
 
@@ -32,6 +33,7 @@ class FeedReader:
         self._memory: dict[str, _Entry] = {}
 
     def read(self, path: str, query: Query) -> pd.DataFrame:
+        """Every page of one vintage, with the warnings that come with it."""
         first = page = self._page(path, query)
         rows = list(first.rows)
         while page.next_offset is not None:
@@ -96,6 +98,26 @@ class FeedReader:
         except OSError as error:
             message = f"The feed could not be cached in {self._folder}: {error.strerror}."
             warn([Message(code="cache_unwritable", message=message)])
+
+
+def read_joined(connection: Connection, query: Query) -> pd.DataFrame:
+    """Every page of a join."""
+    path = "/v1/joined-shocks"
+    first = page = connection.model(JoinedRows, "GET", path, query)
+    rows = list(first.rows)
+    while page.next_offset is not None:
+        page = connection.model(JoinedRows, "GET", path, {**query, "offset": page.next_offset})
+        if page.vintages != first.vintages:
+            raise ConflictError("A feed changed while the join was read. Ask again.")
+        rows += page.rows
+    warn(first.warnings)
+    return indexed(
+        _typed(pd.DataFrame(rows, columns=first.columns)),
+        first.frequency,
+        simulated=first.simulated,
+        timezone=first.timezone,
+        vintages=first.vintages,
+    )
 
 
 def warn_if_stale(about: Feed | Vintage) -> None:

@@ -25,6 +25,7 @@ _POLL_SECONDS = 1.0
 
 
 def path_of(job: Run | Comparison) -> str:
+    """The job's address on the server."""
     return f"/v1/{'runs' if isinstance(job, Run) else 'comparisons'}/{job.id}"
 
 
@@ -50,10 +51,12 @@ def succeeded(connection: Connection, job: Job, progress: Watcher, timeout: floa
 
 
 def run_result(connection: Connection, run: Run) -> Result:
+    """A result that downloads its tables when they are first read."""
     return Result(run, _OnServer(connection, run))
 
 
 def comparison_result(connection: Connection, comparison: Comparison) -> ComparisonResult:
+    """The same for a comparison, with each member that succeeded."""
     members = {
         member.name: run_result(connection, connection.model(Run, "GET", f"/v1/runs/{member.run}"))
         for member in comparison.members

@@ -91,6 +91,7 @@ def _checked_members(
 
 
 def look_up(service: Service, comparison_id: str) -> resources.Comparison:
+    """The present state of a comparison, without reading its tables."""
     with service.database.read() as session:
         return comparisons.describe(session, comparisons.get(session, comparison_id))
 

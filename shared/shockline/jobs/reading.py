@@ -77,7 +77,10 @@ def _series(session: Session, row: VintageRow, real_time: bool) -> Table:
         run = runs.get(session, str(row.run))
         if "real_time" not in run.tables:
             raise InputError(
-                "Only feeds of decomposed events have a real-time series.", field="real_time"
+                f"{row.name} has no real-time series, which only decomposed events have. It is "
+                "estimated on its whole sample, so new data revise its past. `as_of` gives the "
+                "feed as it was published at an earlier time.",
+                field="real_time",
             )
         rows = runs.result_table(session, run, "real_time")
     dates = pd.DatetimeIndex(rows.pop("date"), name="date").as_unit("us")

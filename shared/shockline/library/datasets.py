@@ -71,6 +71,7 @@ def stand_ins(names: set[str], given: Collection[str]) -> dict[str, str]:
 
 
 def unknown_dataset(name: str, data: Given) -> InputError:
+    """The error for a dataset that cannot be had, with the likeliest name."""
     close = difflib.get_close_matches(name, [*map(str, data), *built_in()], n=1)
     hint = f"Did you mean {close[0]!r}?" if close else "Give it a file or a DataFrame as data."
     return InputError(f"There is no dataset {name!r}. {hint}", code="unknown_dataset")

@@ -1,7 +1,7 @@
 """The built-in feeds and their sources, with no server."""
 
 import difflib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Annotated, Any
@@ -10,19 +10,20 @@ import pandas as pd
 from pydantic import BaseModel, Field, ValidationError
 from sqlalchemy.orm import Session
 
-from shockline.errors import NotFoundError, Notice, ShocklineError
+from shockline.errors import NotFoundError, Notice
 from shockline.jobs import reading
 from shockline.library.failures import UnavailableError, warn
 from shockline.library.frames import indexed
 from shockline.library.periods import When, as_text
 from shockline.resources import Message, Source
 from shockline.settings import Settings, read_settings
-from shockline.sources import cache, freshness, status
+from shockline.sources import cache, freshness, joining, status
 from shockline.sources.built_ins import built_ins
 from shockline.sources.catalog import publisher_named, publishers, switched_on
 from shockline.specs.common import Date
 from shockline.specs.validation import as_input_error
 from shockline.store import datasets
+from shockline.store.models import VintageRow
 from shockline.tables.periods import Frequency
 from shockline.tables.table import Table
 
@@ -65,6 +66,50 @@ def feed(
     settings = read_settings()
     _check_name(name, _feed_names(settings), "feed")
     return _frame(settings, name, asked)
+
+
+def join_feeds(
+    feeds: Sequence[str] | str | None = None,
+    *,
+    bank: str | None = None,
+    frequency: Frequency | None = None,
+    start: When | None = None,
+    end: When | None = None,
+    as_of: When | None = None,
+) -> pd.DataFrame:
+    """Built-in feeds side by side, as `Client.join_feeds` gives them, computed in this process.
+
+    They are downloaded and cached as `feed` describes.
+    """
+    asked, settings = (
+        _checked(frequency=frequency, start=start, end=end, as_of=as_of),
+        read_settings(),
+    )
+    choice = joining.Choice.of(settings, feeds, bank)
+    for name in choice.columns:
+        _check_name(name, _feed_names(settings), "feed")
+    with cache.opened(settings) as service:
+        notices, lacking = cache.refresh(service, list(choice.columns))
+        with service.database.read() as session:
+
+            def vintage_of(name: str) -> VintageRow:
+                if error := lacking.get(name):
+                    raise UnavailableError(error.message, code=error.code)
+                return datasets.get(session, name, as_of=asked.as_of)
+
+            joined = joining.join(session, settings, choice, asked.frequency, vintage_of)
+    table = joined.table
+    if not joined.vintages and lacking:
+        first = next(iter(lacking.values()))
+        raise UnavailableError(first.message, code=first.code)
+    warn(Message(**vars(one)) for one in [*notices, *table.warnings])
+    return indexed(
+        table.tidy()[table.within(asked.start, asked.end)],
+        table.frequency,
+        simulated=joined.simulated,
+        timezone=table.timezone,
+        vintages=joined.vintages,
+    )
 
 
 def dataset(
@@ -138,10 +183,9 @@ def _check_name(name: str, known: list[str], what: str) -> None:
 @contextmanager
 def _current(settings: Settings, name: str) -> Iterator[tuple[Session, list[Notice]]]:
     with cache.opened(settings) as service:
-        try:
-            notices = cache.refresh(service, name)
-        except ShocklineError as error:
-            raise UnavailableError(error.message, code=error.code) from None
+        notices, lacking = cache.refresh(service, [name])
+        if error := lacking.get(name):
+            raise UnavailableError(error.message, code=error.code)
         with service.database.read() as session:
             stale = freshness.notices(session, settings, [name])
             yield session, [*notices, *(_with_hint(session, settings, name, n) for n in stale)]
@@ -151,7 +195,7 @@ def _with_hint(session: Session, settings: Settings, name: str, stale: Notice) -
     """A server has every feed to compare with, and the cache only those that were asked for."""
     feeds = built_ins(settings)
     for other in feeds.values() if name in feeds else ():
-        alike = (other.bank, other.template) == (feeds[name].bank, feeds[name].template)
+        alike = (other.bank, other.paper) == (feeds[name].bank, feeds[name].paper)
         if alike and datasets.find(session, other.name) is None:
             hint = f" The feed {other.name}, for the same bank, may be fresher."
             return replace(stale, message=stale.message + hint)

@@ -74,22 +74,26 @@ def check_sources(service: Service, names: list[str]) -> dict[str, ShocklineErro
     return {name: error for name in names if (error := outcomes[name])}
 
 
-def refresh(service: Service, name: str) -> list[Notice]:
-    """Bring a source or feed up to date, and say where a cached copy had to do.
+def refresh(service: Service, names: list[str]) -> tuple[list[Notice], dict[str, ShocklineError]]:
+    """Bring sources and feeds up to date, asking for each file once.
 
-    Raises the failure of a part that has no cached copy.
+    Returns where a cached copy had to do, and by name the failure of those that have none.
     """
     with service.database.read() as session:
-        steps = list(dict.fromkeys(_steps(session, name)))
+        needs = {name: list(_steps(session, name)) for name in names}
+    steps = list(dict.fromkeys(step for own in needs.values() for step in own))
     known = publishers(service.settings)
     failures = check_sources(service, [step for step in steps if step in known])
-    notices = []
+    notices, lacking = [], {}
     for step in steps:
-        error = failures.get(step) if step in known else _estimate(service, step)
-        if error:
+        if error := failures.get(step) if step in known else _estimate(service, step):
             with service.database.read() as session:
-                notices.append(_fall_back(session, service.settings, step, error))
-    return notices
+                try:
+                    notices.append(_fall_back(session, service.settings, step, error))
+                except ShocklineError as uncached:
+                    lacking[step] = uncached
+    causes = {name: [lacking[s] for s in own if s in lacking] for name, own in needs.items()}
+    return notices, {name: errors[0] for name, errors in causes.items() if errors}
 
 
 def _steps(session: Session, name: str) -> Iterator[str]:

@@ -12,12 +12,17 @@ from shockline.tables.periods import Frequency
 
 _US_COLUMNS = ("MP1", "FF4", "ED2", "ED3", "ED4", "SP500")
 _EA_RATES = ("OIS_1M", "OIS_3M", "OIS_6M", "OIS_1Y")
+_EA_CURVE = (*_EA_RATES, "OIS_2Y", "OIS_5Y", "OIS_10Y", "DE5Y", "DE10Y")
+_UK_FUTURES = tuple(f"{kind}{quarter}" for kind in ("FSScm", "SON3c") for quarter in range(1, 5))
+# Built-in feeds read these, whichever others the operator lists.
+_FRED_ALWAYS = ("DGS2",)
 _NEW_YORK = "America/New_York"
 _UNSTATED = "None stated with the data; see the publisher's terms"
 
 # In days. Meetings are up to eight weeks apart, and seven on average at most.
 ONE_MEETING_BEHIND = 16 * 7
 TWO_MEETINGS_BEHIND = 23 * 7
+_THREE_WEEKS = 21
 _THREE_MONTHS = 92
 _SIX_MONTHS = 184
 _SEVEN_YEARS = 2557
@@ -52,8 +57,8 @@ class Publisher:
 
 def publishers(settings: Settings) -> dict[str, Publisher]:
     """Every source by name, in the order of checking: those behind `us` and `ea` come first."""
-    every = [*_surprises(settings), *_macro_data(settings), *_single_series(settings)]
-    return {publisher.name: publisher for publisher in every}
+    groups = (_surprises, _macro_data, _single_series, _yield_curves)
+    return {publisher.name: publisher for group in groups for publisher in group(settings)}
 
 
 def publisher_named(settings: Settings, name: str) -> Publisher:
@@ -91,10 +96,11 @@ def why_not_polled(settings: Settings, publisher: Publisher) -> str:
     return "it is off until SHOCKLINE_EXTRA_SOURCES names it"
 
 
-def _sheet(workbook: Publisher, name: str, sheet: str) -> Publisher:
-    """Another sheet of a workbook, with the same columns."""
+def _sheet(workbook: Publisher, name: str, sheet: str, columns: tuple[str, ...]) -> Publisher:
+    """Another sheet of a workbook."""
     options = workbook.options.model_copy(update={"sheet": sheet})
-    return replace(workbook, name=name, title=f"{workbook.title}, {sheet}", options=options)
+    title = f"{workbook.title}, {sheet}"
+    return replace(workbook, name=name, title=title, columns=columns, options=options)
 
 
 def _surprises(settings: Settings) -> list[Publisher]:
@@ -109,6 +115,16 @@ def _surprises(settings: Settings) -> list[Publisher]:
         max_age_days=ONE_MEETING_BEHIND,
         cached=True,
     )
+    ea_mpd = Publisher(
+        "ea_mpd",
+        "Euro Area Monetary Policy Event-Study Database (Dataset_EA-MPD.xlsx)",
+        settings.ea_mpd_url,
+        "Altavilla, Brugnolini, Gürkaynak, Motto and Ragusa; European Central Bank",
+        columns=(*_EA_RATES, "STOXX50"),
+        frequency="event",
+        options=ReadOptions(sheet="Monetary Event Window", day_first=True),
+        max_age_days=_SIX_MONTHS,
+    )
     return [
         Publisher(
             "fomc_jk",
@@ -121,18 +137,11 @@ def _surprises(settings: Settings) -> list[Publisher]:
             ReadOptions(timezone=_NEW_YORK),
             max_age_days=_SIX_MONTHS,
         ),
-        Publisher(
-            "ea_mpd",
-            "Euro Area Monetary Policy Event-Study Database (Dataset_EA-MPD.xlsx)",
-            settings.ea_mpd_url,
-            "Altavilla, Brugnolini, Gürkaynak, Motto and Ragusa; European Central Bank",
-            columns=(*_EA_RATES, "STOXX50"),
-            frequency="event",
-            options=ReadOptions(sheet="Monetary Event Window", day_first=True),
-            max_age_days=_SIX_MONTHS,
-        ),
+        ea_mpd,
+        _sheet(ea_mpd, "ea_mpd_release", "Press Release Window", _EA_CURVE),
+        _sheet(ea_mpd, "ea_mpd_conference", "Press Conference Window", _EA_CURVE),
         usmpd,
-        _sheet(usmpd, "usmpd_events", "Monetary Events"),
+        _sheet(usmpd, "usmpd_events", "Monetary Events", _US_COLUMNS),
         Publisher(
             "ea_empd_events",
             "Euro Area Extended Monetary Policy Event-Study Database (EA-EMPD)",
@@ -142,6 +151,18 @@ def _surprises(settings: Settings) -> list[Publisher]:
             frequency="event",
             options=ReadOptions(sheet="EA-EMPD", day_first=True, timezone="Europe/Berlin"),
             max_age_days=TWO_MEETINGS_BEHIND,
+        ),
+        Publisher(
+            "ukmpd",
+            "UK Monetary Policy Event-Study Database (UKMPD)",
+            settings.ukmpd_url,
+            "Braun, Miranda-Agrippino and Saha; Bank of England",
+            "May not be redistributed",
+            (*_UK_FUTURES, "GB2YT=RR", "GB5YT=RR", "GB10YT=RR"),
+            "event",
+            ReadOptions(sheet="surprises", timezone="UTC"),
+            max_age_days=_SIX_MONTHS,
+            on_by_default=False,
         ),
     ]
 
@@ -190,7 +211,7 @@ def _single_series(settings: Settings) -> list[Publisher]:
             columns=(series,),
             plain_agent=True,
         )
-        for series in settings.fred_series
+        for series in dict.fromkeys([*settings.fred_series, *_FRED_ALWAYS])
     ]
     ecb = [
         Publisher(
@@ -203,6 +224,21 @@ def _single_series(settings: Settings) -> list[Publisher]:
         for name, key in settings.ecb_series.items()
     ]
     return fred + ecb
+
+
+def _yield_curves(settings: Settings) -> list[Publisher]:
+    return [
+        Publisher(
+            "gsw",
+            "Zero-coupon Treasury yields (feds200628.csv)",
+            settings.gsw_url,
+            "Gürkaynak, Sack and Wright; Federal Reserve Board",
+            columns=tuple(f"SVENY{years:02}" for years in range(1, 31)),
+            frequency="daily",
+            # It is updated once a week, and not every week.
+            max_age_days=_THREE_WEEKS,
+        )
+    ]
 
 
 def _for_series(url: SecretStr, series: str) -> SecretStr:

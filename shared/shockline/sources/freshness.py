@@ -83,9 +83,10 @@ def _fresher(
 ) -> VintageRow | None:
     """The same method on other data if there is one, and otherwise the newest."""
     later = [
-        (other.template == feed.template, _newest(row), row)
+        (other.paper == feed.paper, _newest(row), row)
         for other in built_ins(settings).values()
         if feed.bank and other.bank == feed.bank and installed(session, settings, other.name)
-        if (row := datasets.find(session, other.name)) and _newest(row)[:10] > _newest(latest)[:10]
+        if (row := datasets.find(session, other.name)) and row.summary["frequency"] == "event"
+        if span_of(_newest(row)[:10])[0] > span_of(_newest(latest)[:10])[1]
     ]
     return max(later, key=lambda one: one[:2])[2] if later else None

@@ -9,9 +9,9 @@ from sqlalchemy.orm import Session
 from shockline import resources
 from shockline.errors import NotFoundError
 from shockline.settings import Settings
-from shockline.sources import freshness, installation, stand_ins
+from shockline.sources import descriptions, freshness, installation, stand_ins
 from shockline.sources.built_ins import built_ins
-from shockline.sources.catalog import polled, publishers, why_not_polled
+from shockline.sources.catalog import polled, publishers, switched_on, why_not_polled
 from shockline.store import datasets, publishing, runs, schedules
 from shockline.store.models import DatasetRow, ScheduleRow, SourceRow, VintageRow
 
@@ -134,7 +134,15 @@ def feed(session: Session, settings: Settings, name: str, address: str = "") -> 
         warnings=[*filter(None, [taken]), *uploads],
         private=held is not None and held.private,
         sources=sources,
+        **descriptions.of_feed(session, settings, name, latest),
     )
+
+
+def awaits_opt_in(settings: Settings, feed: resources.Feed) -> bool:
+    """Whether it is empty only because nobody has asked for a source that is off by default."""
+    off = {name for name, one in publishers(settings).items() if not one.on_by_default}
+    off -= {one.name for one in switched_on(settings)}
+    return any(one.name in off and one.vintage is None for one in feed.sources)
 
 
 def feed_vintage(

@@ -67,6 +67,7 @@ class ComparisonSpec(Model):
         return self
 
     def datasets(self) -> set[str]:
+        """The names of all datasets that any member reads."""
         return {name for member in self.members().values() for name in member.datasets()}
 
     def members(self) -> dict[str, IrfSpec]:

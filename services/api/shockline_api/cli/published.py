@@ -52,6 +52,30 @@ def feed(
 
 
 @commands.command()
+def join_feeds(
+    feeds: Annotated[
+        list[str] | None, typer.Argument(help="Built-in feeds, or columns such as us/mp.")
+    ] = None,
+    bank: Annotated[str | None, typer.Option(help="All of its feeds instead.")] = None,
+    frequency: FrequencyOption = None,
+    start: _Edge = None,
+    end: _Edge = None,
+    as_of: _AsOf = None,
+    out: _Out = None,
+    format: EndingFormatOption = None,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Put feeds side by side, by meeting or by period, with no server."""
+    from shockline.library import published
+
+    with reporting():
+        rows = published.join_feeds(
+            feeds or None, bank=bank, frequency=frequency, start=start, end=end, as_of=as_of
+        )
+        write_rows("The join", rows, out, format, overwrite)
+
+
+@commands.command()
 def dataset(
     name: Annotated[str, typer.Argument(help="A source, such as fred_md.")],
     start: _Edge = None,

@@ -31,11 +31,14 @@ class _Answer:
 
 
 class FeedCache:
+    """Middleware that answers 304 for unchanged feeds, and computes a crowd's answer once."""
+
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
         self._answers: dict[tuple[str, bytes, str | None, viewers.Viewer], _Answer] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Serve a feed from memory where it may be, and forget all after any other request."""
         if scope["type"] != "http" or not scope["path"].startswith("/v1/"):
             return await self._app(scope, receive, send)
         if scope["method"] in ("GET", "HEAD") and _FEED.fullmatch(scope["path"]):

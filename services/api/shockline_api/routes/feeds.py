@@ -7,15 +7,16 @@ from typing import Annotated, Literal
 
 import pandas as pd
 from fastapi import APIRouter, Depends, Query, Request, Response
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
 from sqlalchemy.orm import Session
 
 from shockline import __version__
 from shockline.analyses.shock_tables import jk_layout
 from shockline.errors import InputError
 from shockline.jobs import reading
-from shockline.resources import Feed, FeedRows, Message, Page, Provenance, Rows, Vintage
-from shockline.sources import status
+from shockline.resources import Feed, FeedRows, JoinedRows, Message, Page, Provenance, Rows, Vintage
+from shockline.sources import joining, status
+from shockline.specs.common import Date
 from shockline.store import datasets, runs, viewers
 from shockline.store.models import VintageRow
 from shockline.tables.export import MEDIA_TYPES, encode
@@ -31,10 +32,11 @@ from shockline_api.parameters import (
     RowsQuery,
     StateQuery,
     TableFormat,
+    TableQuery,
     TheService,
 )
 
-router = APIRouter(prefix="/v1/shocks", tags=["feeds"])
+router = APIRouter(prefix="/v1", tags=["feeds"])
 
 _StatusOf = Callable[[Session, str], Feed]
 
@@ -48,6 +50,8 @@ StatusOf = Annotated[_StatusOf, Depends(_status_of)]
 
 
 class FeedQuery(RowsQuery):
+    """Which rows of a feed, and how they are summed and laid out."""
+
     frequency: Frequency | None = Field(None, description="Sum by period. Default: as published.")
     layout: Literal["tidy", "jk"] = Field(
         "tidy", description="`jk`: the columns and zeros of Jarociński and Karadi's CSV files."
@@ -55,22 +59,73 @@ class FeedQuery(RowsQuery):
     real_time: bool = Field(False, description="Each shock as estimated from events up to it.")
 
 
+class JoinQuery(TableQuery):
+    """Which feeds to join, and on what."""
+
+    feeds: list[Annotated[str, Field(max_length=10_000)]] | None = Field(
+        None,
+        max_length=100,
+        description="Feeds or FEED/COLUMN, with commas between. Default: the built-in ones.",
+        examples=[["us/mp,us_news"]],
+    )
+    bank: str | None = Field(
+        None, max_length=100, description="The built-in feeds of a bank, as the catalogue names it."
+    )
+    frequency: Frequency | None = Field(
+        None, description="Sum by period. Default: by meeting, or as the coarsest named feed is."
+    )
+    start: Date | None = None
+    end: Date | None = None
+    as_of: Annotated[reading.LastInstant, WithJsonSchema({"type": "string"})] | None = Field(
+        None, description="The vintages that were current then."
+    )
+
+
 class FeedFigureQuery(FigureQuery, StateQuery):
+    """Which figure of which vintage."""
+
     figure: Literal["shocks", "scatter"] = "shocks"
 
 
-@router.get("")
+@router.get("/shocks")
 def list_feeds(paging: Paged, service: TheService, status_of: StatusOf) -> Page[Feed]:
+    """The catalogue: what each column means, the paper to cite, the span, and freshness."""
     with service.database.read() as session:
         names = paging.cut(status.feed_names(session, service.settings))
         return paging.of([status_of(session, n) for n in names.items], names.total)
+
+
+# Not under /shocks/, where every name may be a user's feed.
+@router.get("/joined-shocks", **table_route(JoinedRows))
+def join_feeds(
+    query: Annotated[JoinQuery, Query()], service: TheService, status_of: StatusOf, request: Request
+) -> Response:
+    """Feeds side by side, by meeting or by period. One that has no value there is null."""
+    reading.check_range(query.start, query.end)
+    choice = joining.Choice.of(service.settings, query.feeds, query.bank)
+    with service.database.read() as session:
+
+        def vintage_of(name: str) -> VintageRow:
+            return status.feed_vintage(session, status_of(session, name), None, query.as_of)
+
+        joined = joining.join(session, service.settings, choice, query.frequency, vintage_of)
+    table = joined.table
+    about = {
+        "frequency": table.frequency,
+        "timezone": table.timezone,
+        "vintages": joined.vintages,
+        "warnings": [Message(**vars(one)) for one in table.warnings],
+    }
+    rows = table.tidy()[table.within(query.start, query.end)]
+    download = Download("joined-shocks", joined.simulated)
+    return flag_stale(download.table(rows, query, format_for(request, query), about), joined.stale)
 
 
 _FEED_ROUTE = table_route(FeedRows)
 _FEED_ROUTE["responses"][304] = {"description": "Unchanged, by If-None-Match or If-Modified-Since"}
 
 
-@router.get("/{feed}", **_FEED_ROUTE)
+@router.get("/shocks/{feed}", **_FEED_ROUTE)
 def get_feed(
     feed: NameInPath,
     query: Annotated[FeedQuery, Query()],
@@ -100,7 +155,7 @@ def get_feed(
     return flag_stale(history.stamped(response, row), state.stale)
 
 
-@router.get("/{feed}/status")
+@router.get("/shocks/{feed}/status")
 def get_feed_status(
     feed: NameInPath, service: TheService, status_of: StatusOf, response: Response
 ) -> Feed:
@@ -111,7 +166,7 @@ def get_feed_status(
     return state
 
 
-@router.get("/{feed}/vintages")
+@router.get("/shocks/{feed}/vintages")
 def list_feed_vintages(
     feed: NameInPath, paging: Paged, service: TheService, status_of: StatusOf
 ) -> Page[Vintage]:
@@ -122,7 +177,7 @@ def list_feed_vintages(
         return paging.of(*datasets.list_vintages(session, feed, paging.limit, paging.offset))
 
 
-@router.get("/{feed}/diff", **table_route(Rows))
+@router.get("/shocks/{feed}/diff", **table_route(Rows))
 def diff_feed(
     feed: NameInPath,
     query: Annotated[DiffQuery, Query()],
@@ -137,7 +192,7 @@ def diff_feed(
         return flag_stale(history.diff(session, feed, query, request), state.stale)
 
 
-@router.get("/{feed}/provenance")
+@router.get("/shocks/{feed}/provenance")
 def get_feed_provenance(
     feed: NameInPath,
     query: Annotated[StateQuery, Query()],
@@ -151,13 +206,14 @@ def get_feed_provenance(
         return status.provenance(session, service.settings, row)
 
 
-@router.get("/{feed}/plot", **FIGURE_ROUTE)
+@router.get("/shocks/{feed}/plot", **FIGURE_ROUTE)
 def get_feed_plot(
     feed: NameInPath,
     query: Annotated[FeedFigureQuery, Query()],
     service: TheService,
     status_of: StatusOf,
 ) -> Response:
+    """The shocks over time, or rate against stock surprises."""
     from shockline.plots.runs import run_figure
 
     with service.database.read() as session:

@@ -15,6 +15,7 @@ _BYTES = "application/octet-stream"
 
 @router.get("")
 def list_sources(paging: Paged, service: TheService) -> Page[Source]:
+    """Each publisher's freshness, credit and last error."""
     settings = service.settings
     with service.database.read() as session:
         return paging.cut(
@@ -24,6 +25,7 @@ def list_sources(paging: Paged, service: TheService) -> Page[Source]:
 
 @router.get("/{name}")
 def get_source(name: NameInPath, service: TheService) -> Source:
+    """One publisher's freshness, credit and last error."""
     with service.database.read() as session:
         return status.listed_source(
             session, service.settings, publisher_named(service.settings, name).name
