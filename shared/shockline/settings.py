@@ -87,6 +87,13 @@ class Settings(BaseSettings):
         "https://www.philadelphiafed.org/-/media/frbp/assets/surveys-and-data/greenbook-data"
         "/documentation/gbweb_row_format.xlsx"
     )
+    gsw_url: SecretStr = SecretStr(
+        "https://www.federalreserve.gov/data/yield-curve-tables/feds200628.csv"
+    )
+    ukmpd_url: SecretStr = SecretStr(
+        "https://www.bankofengland.co.uk/-/media/boe/files/working-paper/2023"
+        "/measuring-monetary-policy-in-the-uk-the-ukmpesd.xlsx"
+    )
     fred_url: SecretStr = SecretStr("https://fred.stlouisfed.org/graph/fredgraph.csv?id={series}")
     fred_series: _Names = ["DGS1"]
     ecb_url: SecretStr = SecretStr(

@@ -79,6 +79,16 @@ def test_a_meeting_without_its_yields_is_null_or_waits_and_is_never_zero():
     assert set(warned(result)) == {"missing_surprise", "waiting"}
 
 
+@pytest.mark.parametrize(("blank", "days"), [(["y2"], 1), (slice(None), 10)])
+def test_a_change_across_a_hole_is_not_the_meetings(blank, days):
+    tables, _ = economy()
+    frame = tables["d"].frame.copy()
+    frame.loc[pd.date_range(end=MEETINGS[5], periods=days + 1)[:-1], blank] = np.nan
+    result = run_spec(SPEC, **tables | {"d": replace(tables["d"], frame=frame)})
+    assert np.flatnonzero(result.dated.frame["mp"].isna()).tolist() == [5]
+    assert "missing_surprise" in warned(result)
+
+
 def test_two_announcements_of_one_day_get_one_shock():
     tables, _ = economy()
     times = tables["m"].dates.union([MEETINGS[9] + pd.Timedelta("16h")])

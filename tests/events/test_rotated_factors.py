@@ -67,6 +67,16 @@ def test_a_daily_change_scales_the_sum_of_its_days_factors():
     np.testing.assert_allclose(found, 3 * twice.frame[["a"]], atol=1e-9)
 
 
+def test_a_change_across_a_hole_does_not_set_the_scale():
+    days = pd.date_range(DATES[0].date() - pd.Timedelta(days=1), DATES[-1].date())
+    level = RATES.frame["a"].set_axis(DATES.normalize()).reindex(days, fill_value=0).cumsum()
+    level = level.mask((days > "2005") & (days < DATES[70].normalize()))
+    daily = replace(event_table(days, {"y": 3 * level.to_numpy()}), frequency="daily")
+    change = {"unit_effect": {"series": "d/y", "transform": "diff"}}
+    found = run_spec(SPEC | {"center": False, "shocks": [TARGET | change]}, r=RATES, d=daily)
+    np.testing.assert_allclose(found.dated.frame, 3 * RATES.frame[["a"]], atol=1e-9)
+
+
 def test_a_meeting_that_one_set_of_series_lacks_is_null_there():
     later = replace(RATES, frame=RATES.frame.iloc[2:].set_axis(DATES[2:].normalize()))
     joined = [{"dataset": "later", "missing": "zero", "shocks": [{"name": "other"}]}]

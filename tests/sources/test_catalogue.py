@@ -78,6 +78,9 @@ def test_an_empty_feed_is_described_and_says_what_it_waits_for(make_api, publish
     assert [one["name"] for one in entry["columns"] if one["shock"]] == ["target", "path", "qe"]
     assert {one["end"] for one in entry["columns"]} == {None}
     assert "SHOCKLINE_EXTRA_SOURCES" in entry["error"]["message"]
+    metrics = api.get("/metrics").text
+    assert 'shockline_feed_error{feed="uk_factors"} 0.0' in metrics
+    assert 'shockline_feed_error{feed="us_brw"} 1.0' in metrics
 
 
 def test_a_users_feed_under_a_built_in_name_is_not_described_as_the_authors(api, make_api):

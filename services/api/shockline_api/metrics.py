@@ -74,7 +74,7 @@ def _measure_freshness(session: Session, settings: Settings, registry: Collector
     for name in status.feed_names(session, settings):
         feed = status.feed(session, settings, name)
         stale.labels(name).set(feed.stale)
-        broken.labels(name).set(feed.error is not None)
+        broken.labels(name).set(feed.error is not None and not status.awaits_opt_in(settings, feed))
         if feed.last_change and feed.newest_event:
             age.labels(name).set((now() - feed.last_change).total_seconds())
             newest = span_of(feed.newest_event)[0].replace(tzinfo=UTC)

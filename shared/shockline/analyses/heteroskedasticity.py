@@ -20,6 +20,7 @@ from shockline.analyses.series import (
     selected,
     values_on,
 )
+from shockline.analyses.series.daily_changes import LONGEST_CLOSURE_DAYS, days_spanned
 from shockline.analyses.shock_tables import MISSING_FLAG
 from shockline.analyses.weak_instruments import weak_instrument_warning
 from shockline.errors import InputError, Notice
@@ -83,13 +84,19 @@ def plan(spec: HeteroskedasticitySpec, inputs: Inputs) -> Plan:
 
 
 def _changes(spec: HeteroskedasticitySpec, inputs: Inputs, rows: Rows) -> Floats:
-    """The policy rate's and then the responses' (row, 1 + N)."""
+    """The policy rate's and then the responses' (row, 1 + N).
+
+    A change across a hole is missing, and so are all where they do not start on the same day.
+    """
     fields = {f"responses.{at}": series for at, series in enumerate(spec.responses)}
-    columns = []
+    columns, spans = [], []
     for field, series in ({"policy": spec.policy} | fields).items():
         with blame(field):
             columns.append(values_on(inputs, series, rows))
-    return np.column_stack(columns)
+            spans.append(days_spanned(inputs, series, rows.dates))
+    longest, shortest = np.fmax.reduce(spans), np.fmin.reduce(spans)
+    unlike = (longest > LONGEST_CLOSURE_DAYS) | (longest > shortest)
+    return np.where(unlike[:, None], np.nan, np.column_stack(columns))
 
 
 def _events(
@@ -106,7 +113,7 @@ def _events(
     begun, waiting = np.cumsum(~lacking) > 0, np.cumsum(~lacking[::-1])[::-1] == 0
     found = {
         "shared_window": (shared, "share a window with an earlier one, whose shock holds both"),
-        "missing_surprise": (rows.dates[lacking & ~waiting], "lack a change, and have no shock"),
+        "missing_surprise": (rows.dates[lacking & ~waiting], "lack a change over their own day, and have no shock"),
         "waiting": (rows.dates[waiting], "wait until every series reaches them"),
     }
     warnings = [
