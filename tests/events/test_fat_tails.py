@@ -45,6 +45,21 @@ def test_a_run_recovers_simulated_shocks_their_impacts_and_their_tails():
     assert not result.warnings
 
 
+def test_periods_without_an_announcement_change_nothing():
+    shocks = np.random.default_rng(3).standard_t(4, (300, 3))
+    padded = np.insert(shocks, np.arange(0, 300, 2), 0, axis=0)
+    alone, found = (run_spec(SPEC, e=events(one)).dated.frame for one in (shocks, padded))
+    quiet = ~padded.any(axis=1)
+    np.testing.assert_allclose(found[~quiet], alone)
+    assert not found[quiet].to_numpy().any()
+
+
+def test_a_level_among_the_surprises_warns():
+    table = events(np.random.default_rng(3).standard_t(4, (300, 3)))
+    table.frame["b"] += 3
+    assert "mean of b is" in warned(run_spec(SPEC, e=table))["not_centred"]
+
+
 def test_gaussian_shocks_are_said_to_be_unidentified():
     shocks = np.random.default_rng(2).standard_normal((400, 3))
     assert "thin_tails" in warned(run_spec(SPEC, e=events(shocks)))

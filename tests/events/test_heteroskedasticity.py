@@ -70,6 +70,18 @@ def test_a_run_recovers_the_shocks_in_the_policy_rates_unit(days):
     assert not result.warnings
 
 
+def test_lost_control_days_do_not_bias_the_loadings():
+    tables, _ = economy()
+    frame = tables["d"].frame.drop(MEETINGS[::2] - pd.Timedelta(days=7))
+    result = run_spec(SPEC, **tables | {"d": replace(tables["d"], frame=frame)})
+    assert result.diagnostics["control_windows"] == 150
+    rng = np.random.default_rng(2)
+    events, controls = changes(rng, 2 * rng.standard_normal(40_000)), changes(rng, np.zeros(10_000))
+    np.testing.assert_allclose(
+        heteroskedastic_shock(events, controls).loadings, LOADINGS, atol=0.03
+    )
+
+
 def test_a_meeting_without_its_yields_is_null_or_waits_and_is_never_zero():
     tables, _ = economy()
     frame = tables["d"].frame.iloc[:-3].copy()

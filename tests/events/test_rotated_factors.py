@@ -56,6 +56,13 @@ def test_the_target_is_the_anchor_and_the_path_what_it_leaves():
     )
 
 
+def test_scaling_to_the_anchor_keeps_the_paths_sign_as_rows_are_added():
+    for rows in range(190, 200):
+        table = replace(RATES, frame=RATES.frame.iloc[:rows])
+        path = run_spec(SPEC | {"shocks": [], "scale_to": "a"}, r=table).dated.frame["factor_2"]
+        assert np.corrcoef(path, TRUTH[:rows, 1])[0, 1] > 0.9
+
+
 def test_a_daily_change_scales_the_sum_of_its_days_factors():
     twice = replace(RATES, frame=RATES.frame.rename({DATES[1]: DATES[0] + pd.Timedelta("1h")}))
     by_day = twice.frame["a"].groupby(twice.dates.normalize()).sum()

@@ -1,4 +1,3 @@
-import warnings
 from datetime import UTC, datetime
 
 import pandas as pd
@@ -59,8 +58,9 @@ def test_a_source_that_stands_still_makes_everything_on_it_stale(make_api, publi
     for read in (client.feed, client.dataset):
         with pytest.warns(shockline.ShocklineWarning, match="us is stale.*us_usmpd"):
             read("us")
-    with warnings.catch_warnings(action="error"):
+    with pytest.warns(shockline.ShocklineWarning) as said:
         client.feed("us_usmpd")
+    assert [one.message.code for one in said] == ["uploaded_source"]
 
 
 def test_a_feed_that_has_not_caught_up_with_its_source_is_stale(api, today):

@@ -18,6 +18,8 @@ from shockline.tables.periods import name_dates
 _ROWS_PER_SERIES = 15
 # Two shocks whose tails are this close to a Gaussian's can be mixed at almost no loss of fit.
 _THIN_TAILS = 8.0
+# In standard deviations. Surprises have means far below it, and levels far above.
+_LARGEST_MEAN = 0.5
 # Log likelihoods closer than the first are one peak; closer than the second, rivals.
 _SAME_PEAK, _RIVAL_PEAK = 0.01, 2.0
 
@@ -39,14 +41,17 @@ def plan(spec: FatTailsSpec, inputs: Inputs) -> Plan:
     named = [(f"series.{at}", series) for at, series in enumerate(spec.series)]
     table = side_by_side(inputs, named, None, spec.sample)
     complete = table.frame.notna().all(axis=1).to_numpy()
-    surprises = table.frame.to_numpy()[complete]
+    # A row of zeros, such as a month without an announcement, is no draw of the shocks.
+    drawn = complete & table.frame.ne(0).any(axis=1).to_numpy()
+    surprises = table.frame.to_numpy()[drawn]
     _check(surprises, names)
 
     def execute(rng: np.random.Generator, progress: Progress) -> Result:
         fit = fat_tailed_shocks(surprises, spec.starts, rng, progress)
         order, signs = label_shocks(fit.impacts, rules)
         frame = pd.DataFrame(np.nan, table.dates, labels)
-        frame.loc[complete] = fit.shocks[:, order] * signs
+        frame.loc[complete] = 0.0
+        frame.loc[drawn] = fit.shocks[:, order] * signs
         frame[MISSING_FLAG] = 1.0 - complete
         dated = replace(table, frame=frame, warnings=())
         impacts = fit.impacts[order] * signs[:, None]
@@ -61,12 +66,12 @@ def plan(spec: FatTailsSpec, inputs: Inputs) -> Plan:
             "next_peak": next(iter(fit.peaks[fit.peaks <= fit.peaks[0] - _SAME_PEAK]), None),
             "converged": fit.converged,
         }
-        warnings = [*table.warnings, *_warnings(fit, degrees)]
+        warnings = [*table.warnings, *_warnings(fit, degrees), *_off_centre(surprises, names)]
         if (lacking := ~complete & selected(table.dates, table.frequency, spec.sample)).any():
             dates = name_dates(table.dates[lacking], table.frequency)
             message = f"A surprise is missing on {dates}, so those shocks are null."
             warnings.append(Notice("missing_surprise", message))
-        sample = SampleUsed.of(table.dates[complete], table.frequency)
+        sample = SampleUsed.of(table.dates[complete], table.frequency, len(surprises))
         return Result(tables, sample, diagnostics, tuple(warnings), dated=dated)
 
     climb = 30 * len(names) * (2e-4 + 3e-8 * surprises.size)
@@ -96,6 +101,15 @@ def _check(surprises: Floats, names: list[str]) -> None:
                 code="not_identified",
                 field=f"series.{at}",
             )
+
+
+def _off_centre(surprises: Floats, names: list[str]) -> list[Notice]:
+    far = np.abs(surprises.mean(axis=0)) > _LARGEST_MEAN * surprises.std(axis=0)
+    message = (
+        f"The mean of {', '.join(np.array(names)[far])} is far from 0, which the model takes it to "
+        "be, so the shocks are distorted. Give changes, not levels."
+    )
+    return [Notice("not_centred", message)] if far.any() else []
 
 
 def _warnings(fit: FatTailedShocks, degrees: dict[str, float]) -> list[Notice]:

@@ -48,15 +48,14 @@ def plan(spec: HeteroskedasticitySpec, inputs: Inputs) -> Plan:
         listed = listed.keep(flag_on(inputs, spec.events, listed, needed))
     events, changes, warnings = _events(spec, inputs, listed, windows)
     complete = ~np.isnan(changes.sum(axis=1))
-    controls = _changes(spec, inputs, _controls(spec, inputs, listed, events, windows))
+    controls = _changes(
+        spec, inputs, _controls(spec, inputs, listed, events, windows), in_step=False
+    )
     controls = controls[~np.isnan(controls).any(axis=1)]
-    weight = 1.0 if spec.control_days_before else complete.sum() / max(len(controls), 1)
     _check(spec, changes[complete], controls)
 
     def execute(rng: np.random.Generator, progress: Progress) -> Result:
-        fit = heteroskedastic_shock(
-            changes[complete], controls, control_weight=weight, intercept=spec.intercept
-        )
+        fit = heteroskedastic_shock(changes[complete], controls, intercept=spec.intercept)
         frame = pd.DataFrame({spec.name: np.nan, MISSING_FLAG: 1.0 - complete}, events.dates)
         frame.loc[complete, spec.name] = fit.shock
         record = exclusion_record(listed.dates, spec.sample, [inputs.table(listed.dataset)])
@@ -83,10 +82,10 @@ def plan(spec: HeteroskedasticitySpec, inputs: Inputs) -> Plan:
     return Plan(execute, Cost(0.05, 64.0 * (changes.size + controls.size)))
 
 
-def _changes(spec: HeteroskedasticitySpec, inputs: Inputs, rows: Rows) -> Floats:
+def _changes(spec: HeteroskedasticitySpec, inputs: Inputs, rows: Rows, *, in_step: bool) -> Floats:
     """The policy rate's and then the responses' (row, 1 + N).
 
-    A change across a hole is missing, and so are all where they do not start on the same day.
+    A row is missing if a change reaches across a hole or, with `in_step`, further than another.
     """
     fields = {f"responses.{at}": series for at, series in enumerate(spec.responses)}
     columns, spans = [], []
@@ -95,7 +94,7 @@ def _changes(spec: HeteroskedasticitySpec, inputs: Inputs, rows: Rows) -> Floats
             columns.append(values_on(inputs, series, rows))
             spans.append(days_spanned(inputs, series, rows.dates))
     longest, shortest = np.fmax.reduce(spans), np.fmin.reduce(spans)
-    unlike = (longest > LONGEST_CLOSURE_DAYS) | (longest > shortest)
+    unlike = (longest > LONGEST_CLOSURE_DAYS) | (in_step & (longest > shortest))
     return np.where(unlike[:, None], np.nan, np.column_stack(columns))
 
 
@@ -108,12 +107,15 @@ def _events(
         0
     ].duplicated()
     shared, rows = rows.dates[repeated], rows.keep(~repeated)
-    changes = _changes(spec, inputs, rows)
+    changes = _changes(spec, inputs, rows, in_step=True)
     lacking = np.isnan(changes.sum(axis=1))
     begun, waiting = np.cumsum(~lacking) > 0, np.cumsum(~lacking[::-1])[::-1] == 0
     found = {
         "shared_window": (shared, "share a window with an earlier one, whose shock holds both"),
-        "missing_surprise": (rows.dates[lacking & ~waiting], "lack a change over their own day, and have no shock"),
+        "missing_surprise": (
+            rows.dates[lacking & ~waiting],
+            "lack a change over their own day, and have no shock",
+        ),
         "waiting": (rows.dates[waiting], "wait until every series reaches them"),
     }
     warnings = [

@@ -1,5 +1,6 @@
 """Other views of a shock series: sums by period, and the layout of the authors' files."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -50,7 +51,7 @@ def at_frequency(table: Table, frequency: Frequency | None) -> Table:
         name: aggregate(table, column.to_numpy(), frequency, "sum", periods=periods)
         for name, column in numbers.items()
     }
-    columns = {name: one.values for name, one in summed.items()}
+    columns: dict[Hashable, np.ndarray] = {name: one.values for name, one in summed.items()}
     if table.frequency not in REGULAR:
         gaps = [one.partial | np.isnan(one.values) for one in summed.values()]
         if MISSING_FLAG not in table.frame:

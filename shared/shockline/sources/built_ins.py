@@ -30,7 +30,10 @@ class BuiltIn:
 
     def spec(self) -> Spec:
         """It reads the sources themselves, whatever datasets users have made."""
-        own = {"publish": self.name if self.is_feed else None, "former_names": {}}
+        own: dict[str, object] = {
+            "publish": self.name if self.is_feed else None,
+            "former_names": {},
+        }
         return parse_spec(templates()[self.template].spec | own)
 
 

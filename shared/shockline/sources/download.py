@@ -115,7 +115,7 @@ def _explained(error: Exception, timeout: float) -> DownloadError:
         cause = cause.__cause__ or cause.__context__
     if isinstance(cause, ssl.SSLError):
         return DownloadError(_tls_failure(cause), "tls")
-    reason = (cause and cause.strerror) or type(error).__name__
+    reason = getattr(cause, "strerror", None) or type(error).__name__
     return DownloadError(
         f"The publisher could not be reached ({reason}). Behind a proxy, set HTTPS_PROXY.",
         "unreachable",

@@ -57,7 +57,7 @@ def _cells(table: Table) -> pd.DataFrame:
 
 
 def _same(values: np.ndarray, others: np.ndarray) -> np.ndarray:
-    return np.isclose(values, others, rtol=1e-6, atol=1e-12)
+    return np.asarray(np.isclose(values, others, rtol=1e-6, atol=1e-12))
 
 
 def _differ(new: np.ndarray, old: np.ndarray) -> np.ndarray:

@@ -102,7 +102,9 @@ class ShockPlan:
         if self.spec.scale_to:
             at = self.panel.names.index(self.spec.scale_to)
             deviation = np.nanstd(self.panel.values[:, at], ddof=1)
-            scales = np.where(loadings[at] < 0, -1, 1) * deviation / np.nanstd(factors, 0, ddof=1)
+            # A loading that the rotation sets to 0 has only the sign of its rounding error.
+            negative = loadings[at] < -np.sqrt(_NO_EFFECT) * np.linalg.norm(loadings[at])
+            scales = np.where(negative, -1, 1) * deviation / np.nanstd(factors, 0, ddof=1)
         names = [shock.name for shock in self.spec.shocks]
         for at, (shock, yardstick) in enumerate(
             zip(self.spec.shocks, self.yardsticks, strict=True)

@@ -34,14 +34,14 @@ class HeteroskedasticShock:
 
 
 def heteroskedastic_shock(
-    events: Floats, controls: Floats, *, control_weight: float = 1.0, intercept: bool = True
+    events: Floats, controls: Floats, *, intercept: bool = True
 ) -> HeteroskedasticShock:
     """From `events` (E, 1 + N) and `controls` (C, 1 + N): the changes r, then the N changes y.
 
-    `control_weight` multiplies z on control days. It is E / C if they are not paired with events.
+    On control days z is multiplied by E / C, or the noise would not cancel.
     """
     stacked = np.vstack([events, controls])
-    instrument = np.concatenate([events[:, 0], -control_weight * controls[:, 0]])
+    instrument = np.concatenate([events[:, 0], -controls[:, 0] * len(events) / len(controls)])
     instrument, stacked = instrument - instrument.mean(), stacked - stacked.mean(axis=0)
     policy, yields = stacked[:, 0], stacked[:, 1:]
     weights = instrument / (instrument @ policy)

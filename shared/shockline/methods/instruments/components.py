@@ -91,8 +91,9 @@ def _normal_matrices(seen: Mask, design: Floats) -> Floats:
     """X'X (n, k, k) of the rows of `design` (m, k) that each row of `seen` (n, m) has."""
     width = design.shape[1]
     products = (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)
-    normal: Floats = (seen @ products).reshape(-1, width, width)
-    return normal + _RIDGE * np.mean(design**2) * np.eye(width)
+    ridge = _RIDGE * np.mean(design**2) * np.eye(width)
+    normal: Floats = (seen @ products).reshape(-1, width, width) + ridge
+    return normal
 
 
 def _row_regressions(values: Floats, seen: Mask, design: Floats) -> Floats:
