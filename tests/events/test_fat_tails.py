@@ -80,6 +80,6 @@ def test_labels_follow_the_impacts_whatever_their_order_and_signs():
     ],
 )
 def test_what_cannot_work_is_refused_at_once(patch, zeros, field):
-    shocks = np.random.default_rng(3).standard_t(3, (100, 3))
-    shocks[:zeros] = 0
-    assert refusal(SPEC | patch, e=events(shocks)).field == field
+    table = events(np.random.default_rng(3).standard_t(3, (100, 3)))
+    table.frame.iloc[:zeros, 0] = 0
+    assert refusal(SPEC | patch, e=table).field == field

@@ -20,11 +20,10 @@ from shockline.analyses.series import (
     selected,
     values_on,
 )
-from shockline.analyses.series.daily_changes import LONGEST_CLOSURE_DAYS, days_spanned
 from shockline.analyses.shock_tables import MISSING_FLAG
 from shockline.analyses.weak_instruments import weak_instrument_warning
 from shockline.errors import InputError, Notice
-from shockline.methods.common import Floats, Progress
+from shockline.methods.common import Floats, Mask, Progress
 from shockline.methods.events.heteroskedasticity import heteroskedastic_shock
 from shockline.specs.heteroskedasticity import HeteroskedasticitySpec
 from shockline.tables.periods import name_dates
@@ -48,9 +47,7 @@ def plan(spec: HeteroskedasticitySpec, inputs: Inputs) -> Plan:
         listed = listed.keep(flag_on(inputs, spec.events, listed, needed))
     events, changes, warnings = _events(spec, inputs, listed, windows)
     complete = ~np.isnan(changes.sum(axis=1))
-    controls = _changes(
-        spec, inputs, _controls(spec, inputs, listed, events, windows), in_step=False
-    )
+    controls = _changes(spec, inputs, _controls(spec, inputs, listed, events, windows))
     controls = controls[~np.isnan(controls).any(axis=1)]
     _check(spec, changes[complete], controls)
 
@@ -82,20 +79,24 @@ def plan(spec: HeteroskedasticitySpec, inputs: Inputs) -> Plan:
     return Plan(execute, Cost(0.05, 64.0 * (changes.size + controls.size)))
 
 
-def _changes(spec: HeteroskedasticitySpec, inputs: Inputs, rows: Rows, *, in_step: bool) -> Floats:
-    """The policy rate's and then the responses' (row, 1 + N).
-
-    A row is missing if a change reaches across a hole or, with `in_step`, further than another.
-    """
+def _changes(spec: HeteroskedasticitySpec, inputs: Inputs, rows: Rows) -> Floats:
+    """The policy rate's and then the responses' (row, 1 + N)."""
     fields = {f"responses.{at}": series for at, series in enumerate(spec.responses)}
-    columns, spans = [], []
+    columns = []
     for field, series in ({"policy": spec.policy} | fields).items():
         with blame(field):
             columns.append(values_on(inputs, series, rows))
-            spans.append(days_spanned(inputs, series, rows.dates))
-    longest, shortest = np.fmax.reduce(spans), np.fmin.reduce(spans)
-    unlike = (longest > LONGEST_CLOSURE_DAYS) | (in_step & (longest > shortest))
-    return np.where(unlike[:, None], np.nan, np.column_stack(columns))
+    return np.column_stack(columns)
+
+
+def _out_of_step(spec: HeteroskedasticitySpec, inputs: Inputs, rows: Rows) -> Mask:
+    """The rows whose daily differences do not all start on one day, as after a blank in one."""
+    starts = {}
+    for at, series in enumerate([spec.policy, *spec.responses]):
+        if series.transform in ("diff", "log100_diff") and inputs.frequency_of(series) == "daily":
+            quoted = inputs.load(series.model_copy(update={"transform": None})).observed
+            starts[at] = quoted[quoted.searchsorted(rows.dates.normalize()) - 1]
+    return pd.DataFrame(starts, range(len(rows.dates))).nunique(axis=1).to_numpy() > 1
 
 
 def _events(
@@ -107,7 +108,8 @@ def _events(
         0
     ].duplicated()
     shared, rows = rows.dates[repeated], rows.keep(~repeated)
-    changes = _changes(spec, inputs, rows, in_step=True)
+    changes = _changes(spec, inputs, rows)
+    changes[_out_of_step(spec, inputs, rows)] = np.nan
     lacking = np.isnan(changes.sum(axis=1))
     begun, waiting = np.cumsum(~lacking) > 0, np.cumsum(~lacking[::-1])[::-1] == 0
     found = {

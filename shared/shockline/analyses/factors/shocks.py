@@ -7,7 +7,6 @@ import pandas as pd
 
 from shockline.analyses.factors.panel import Panel
 from shockline.analyses.series import Inputs, Rows, blame, position_of, values_on
-from shockline.analyses.series.daily_changes import LONGEST_CLOSURE_DAYS, days_spanned
 from shockline.errors import EstimationError, InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.methods.instruments.components import FactorFit
@@ -168,8 +167,7 @@ def _yardstick(
         rows = Rows(
             "the factors", np.arange(len(moments)), pd.DatetimeIndex(moments), table.timezone
         )
-        across_hole = days_spanned(inputs, named, rows.dates) > LONGEST_CLOSURE_DAYS
-        values = np.where(across_hole, np.nan, values_on(inputs, named, rows))
+        values = values_on(inputs, named, rows)
     met = np.where(span, met, -1)
     met[np.isnan(values[met])] = -1
     name = named.result_name if isinstance(named, SeriesOptions) else named
