@@ -3,12 +3,11 @@
 from benchmarks.calibration.coverage import JOINT, Line, main, table
 
 VAR, BVAR = {"type": "var"}, {"type": "bvar", "draws": 1000}
-# Percentiles of 399 replications cover about 0.3 points less than those of the default 1,000.
 BOOTSTRAP = VAR | {"replications": 399}
 GIBBS = {"type": "surprise_bvar", "surprises": ["economy/surprise"], "draws": 1000, "thin": 1}
 
 LINES = {
-    "var": Line(BOOTSTRAP, fields=JOINT),
+    "var": Line(VAR, fields=JOINT),
     "var, Jentsch and Lunsford": Line(BOOTSTRAP | {"block_length": None, "bias_correction": False}),
     "var, wild_bootstrap": Line(BOOTSTRAP | {"bands": "wild_bootstrap"}),
     "var, delta": Line(VAR | {"bands": "delta"}, fields=JOINT),

@@ -5,7 +5,7 @@ import pytest
 
 from tests.invariance.models import PAIRS, question_of
 from tests.irf.support import refusal, run
-from tests.projections.support import PROXY, cube, simulated
+from tests.projections.support import CHOLESKY, PROXY, cube, simulated
 from tests.support.running import check_acceptance
 
 MONTHS = np.arange(240)
@@ -42,6 +42,20 @@ def test_a_standard_deviation_is_that_without_the_period(bands):
         columns, estimator, PROXY, sample={"exclude": ["1990-06"], "exclude_as_lags": False}
     )
     np.testing.assert_allclose(cube(dummied), cube(excluded), atol=1e-10)
+
+
+@pytest.mark.parametrize("identification", [CHOLESKY, PROXY], ids=["cholesky", "proxy"])
+@pytest.mark.parametrize(("bands", "tolerance"), [("delta", 1e-9), ("block_bootstrap", 0.02)])
+def test_bands_on_impact_are_those_without_the_periods(identification, bands, tolerance):
+    dummies = {f"in_{month}": 1.0 * (month == MONTHS) for month in range(120, 156)}
+    columns, estimator = simulated() | dummies, {"type": "var", "bands": bands}
+    gap = {"exclude": [{"start": "1990", "end": "1992"}], "exclude_as_lags": False}
+    dummied, excluded = (
+        run(columns, estimator, identification, horizon=0, **fields).tables["irf"]
+        for fields in ({"exogenous": [f"d/{name}" for name in dummies]}, {"sample": gap})
+    )
+    ends = ["lower_68", "upper_68"]
+    np.testing.assert_allclose(dummied[ends], excluded[ends], atol=tolerance)
 
 
 def test_a_narrative_about_the_period_is_refused():

@@ -111,3 +111,14 @@ def test_unusable_instruments_are_refused(change, identification, code, field):
 
 def test_more_shocks_than_variables_are_refused():
     assert refusal(simulated(), POINT, TWO_SHOCKS, variables=["d/rate"]).code == "too_many_shocks"
+
+
+@pytest.mark.parametrize("estimator", [{"type": "var", "bands": "delta"}, {"type": "bvar"}])
+@pytest.mark.parametrize("scheme", ["cholesky", "long_run"])
+def test_a_scale_that_an_ordered_shock_barely_moves_is_flagged(estimator, scheme):
+    z, noise, rate = np.random.default_rng(0).standard_normal((3, 240))
+    columns = {"z": z, "noise": noise, "rate": rate + z}
+    for first in ("z", "noise"):
+        fields = {"variables": [f"d/{first}", "d/rate"], "normalize": {"variable": "rate"}}
+        result = run(columns, estimator, {"type": scheme, "shocks": [first]}, **fields)
+        assert ("weak_instrument" in codes(result)) == (first == "noise")

@@ -56,8 +56,10 @@ def test_interactions_match_linearmodels(time_effects, units):
     grid = Grid(firms, macro)
     interactions = [{"series": "firms/debt", "standardize": True}, "firms/size"]
     irf = run(firms, macro, interactions=interactions, time_effects=time_effects).tables["irf"]
-    traits = {name: grid(name, 1) - firms[name].mean() for name in ("debt", "size")}
-    traits["debt"] /= firms["debt"].std()
+    traits = {name: grid(name, 1) for name in ("debt", "size")}
+    on_impact = grid.frame(traits | {"y": grid("y")} | grid.lags("y"))
+    traits = {name: values - on_impact[name].mean() for name, values in traits.items()}
+    traits["debt"] /= on_impact["debt"].std()
     impulses = {"z": grid("z")} | grid.lags("z")
     columns = {f"{z}:{name}": impulses[z] * traits[name] for z in impulses for name in traits}
     columns |= {"lead": grid("y", -4), "debt": traits["debt"]} | grid.lags("y")
@@ -70,7 +72,8 @@ def test_interactions_match_linearmodels(time_effects, units):
 def test_a_characteristic_net_of_each_units_mean():
     interactions = [{"series": "firms/debt", "center": "unit", "lag": 0}]
     irf = run(FIRMS, MACRO, interactions=interactions, lagged=["outcome"]).tables["irf"]
-    debt = GRID("debt") - FIRMS["debt"].groupby("unit").mean()[GRID.units].to_numpy()
+    on_impact = GRID.frame({"debt": GRID("debt"), "y": GRID("y")} | GRID.lags("y"))
+    debt = GRID("debt") - on_impact["debt"].groupby("unit").mean()[GRID.units].to_numpy()
     columns = {"lead": GRID("y", -2), "z": GRID("z"), "z:debt": GRID("z") * debt, "debt": debt}
     check(irf, 2, columns | GRID.lags("y"), ["z", "z:debt"], 4)
 

@@ -160,3 +160,46 @@ def test_hikes_without_the_cuts_warn():
         spec = BASE | {"shock": hikes, "exogenous": exogenous}
         result = run_spec(spec, events=events, **tables(firms, macro))
         assert ("one_sided_shock" in {one.code for one in result.warnings}) == (not exogenous)
+
+
+@pytest.mark.parametrize("center", ["mean", "unit"])
+def test_rows_that_do_not_enter_do_not_centre_an_interaction(center):
+    chosen = FIRMS.index.get_level_values("unit") < "u06"
+    firms = FIRMS.assign(chosen=1.0 * chosen, debt=FIRMS["debt"] + 5 * ~chosen)
+    fields = {"interactions": [{"series": "firms/debt", "center": center, "standardize": True}]}
+    fields["shock_sample"] = {"end": "2000"}
+    flagged = run(
+        firms, MACRO, variables=[{"series": "firms/y", "where": "firms/chosen"}], **fields
+    )
+    later = firms.assign(debt=firms["debt"] + 9 * (DATES.year > 2000))
+    same(flagged, run(later[chosen], MACRO, **fields))
+
+
+@pytest.mark.parametrize("time_effects", [False, True])
+def test_common_series_may_be_merged_into_the_long_file(time_effects):
+    fields = RICH | {
+        "time_effects": time_effects,
+        "bands": "auto",
+        "sample": {"start": "1994", "end": "2003"},
+    }
+    merged = fields | {"shock": "firms/z", "controls": ["firms/cash", "firms/oil"]}
+    firms = FIRMS.join(MACRO.rename_axis("date"))
+    same(run(firms, MACRO, **merged), run(FIRMS, MACRO, **fields))
+    firms.loc["u00", "z"] = np.nan
+    assert "units_left_out" in codes(run(firms, MACRO, **merged | {"time_effects": False}))
+
+
+def test_a_fallback_fills_the_blanks_of_a_panel_column():
+    firms = FIRMS.assign(old=FIRMS["y"], y=FIRMS["y"].where(DATES.year > 1998))
+    filled = run(firms, MACRO, variables=[{"series": "firms/y", "fallback": "old"}])
+    same(filled, run(FIRMS, MACRO))
+
+
+@pytest.mark.parametrize("time_effects", [False, True])
+def test_a_control_purges_the_interactions_as_it_does_the_shock(time_effects):
+    fields = {"interactions": ["firms/debt"], "time_effects": time_effects, "lags": 1}
+    fields |= {"controls": ["macro/oil"], "lagged": ["outcome"]}
+    predictable = MACRO.assign(z=MACRO["z"] + 3 * MACRO["oil"].shift())
+    purged = run(FIRMS, predictable, **fields)
+    same(purged, run(FIRMS, MACRO, **fields))
+    assert "absorbed_controls" not in codes(purged)

@@ -19,7 +19,7 @@ from tests.projections.support import (
     spec_of,
     with_holes,
 )
-from tests.support.running import periodic_table, plan_spec, run_spec
+from tests.support.running import event_table, periodic_table, plan_spec, run_spec
 
 LP = {"type": "lp"}
 BLP = {"type": "blp", "presample": {"end": "1984-12"}, "draws": 50}
@@ -169,3 +169,14 @@ def test_bad_requests_are_refused_before_estimating(
     with pytest.raises(InputError, match=words) as refusal:
         plan_spec(spec_of(estimator, identification, **fields), d=periodic_table(columns))
     assert refusal.value.field == field
+
+
+def test_the_cure_for_a_one_sided_shock_ends_its_warning():
+    days = pd.date_range("1980-01-10", "1999-12-31", freq="45D")
+    news = np.random.default_rng(0).standard_normal(len(days))
+    tables = {"d": periodic_table(simulated()), "e": event_table(days, {"z": news, "up": news > 0})}
+    hikes = {"series": "e/z", "aggregate": "sum", "where": "e/up"}
+    cuts = {"series": "e/z", "aggregate": "sum", "unless": "e/up", "name": "cuts"}
+    for exogenous in ([], [cuts]):
+        spec = spec_of({"type": "lp"}, OBSERVED | {"shock": hikes}, exogenous=exogenous)
+        assert ("one_sided_shock" in codes(run_spec(spec, **tables))) == (not exogenous)

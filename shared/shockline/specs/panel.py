@@ -14,8 +14,8 @@ class CharacteristicOptions(SeriesOptions):
     lag: int = Field(1, ge=0, le=120, description="Read it this many periods before the shock.")
     center: Literal["mean", "unit", "none"] = Field(
         "mean",
-        description="Subtract its mean in the sample, or each unit's own mean. The shock's own "
-        "response is that of a unit at this centre.",
+        description="Subtract its mean over the rows of the projection on impact, or each unit's "
+        "own. The shock's own response is that of a unit at this centre.",
     )
     standardize: bool = Field(False, description="Then divide by its standard deviation.")
 

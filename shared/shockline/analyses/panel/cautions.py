@@ -22,7 +22,10 @@ def equation_warnings(equation: Equation, kept: Mask) -> list[Notice]:
     idle = [
         control.name
         for control, adds in zip(equation.controls, kept, strict=True)
-        if not adds and control.variable.field.startswith(("controls", "exogenous"))
+        if not adds
+        and control.variable.field.startswith(("controls", "exogenous"))
+        # A common series still counts through its products with the characteristics.
+        and not (control.variable.common and spec.interactions)
     ]
     if idle:
         message = (

@@ -137,7 +137,26 @@ class PanelData:
         with blame(field):
             common = not unit_column(self._inputs.table(series.source, panel=True))
             values = self._common(series) if common else self._own(series)
-        return self.only(Variable(series.result_name, field, values, common), self.inside)
+        variable = self.only(Variable(series.result_name, field, values, common), self.inside)
+        merged = not common and not field.startswith(("variables", "interactions"))
+        return self._by_date(variable, series) if merged else variable
+
+    def _by_date(self, variable: Variable, series: SeriesOptions) -> Variable:
+        """As a common series, if it is one that was merged into the long file."""
+        seen = ~np.isnan(variable.values)
+        values, periods = variable.values[seen], self.rows.period[seen]
+        by_date = np.full(len(self.dates), np.nan)
+        by_date[periods] = values
+        dated = ~np.isnan(by_date)
+        if len(values) == dated.sum() or not np.array_equal(by_date[periods], values):
+            return variable
+        # A blank or a flag that takes it from some units must keep those out.
+        levels = self._own(series.model_copy(update={"transform": None}))
+        listed = self._positions[series.source]
+        listed = listed[listed >= 0]
+        if (np.isnan(levels[listed]) & dated[self.rows.period[listed]]).any():
+            return variable
+        return Variable(variable.name, variable.field, by_date, common=True)
 
     def only(self, variable: Variable, periods: Mask) -> Variable:
         """`variable` with NaN outside `periods` (T,)."""
@@ -191,8 +210,7 @@ class PanelData:
                 code="empty_series",
             )
         values = np.full(len(self.rows.unit), np.nan)
-        found = column_values(self._inputs.table(column.source, panel=True), column).to_numpy()
-        values[positions[placed]] = found[placed]
+        values[positions[placed]] = self._inputs.column(column, panel=True)[placed]
         return values
 
     def _flag(self, column: ColumnOptions, needed: Mask) -> Mask:

@@ -7,6 +7,7 @@ import numpy as np
 
 from shockline.analyses.irf.model.checks import check_independent, check_varies
 from shockline.analyses.irf.model.deterministic import deterministic_terms
+from shockline.analyses.panel.characteristics import Coding, coded
 from shockline.analyses.panel.data import PanelData, Variable
 from shockline.errors import InputError
 from shockline.methods.common import Floats, Ints, Mask
@@ -168,30 +169,30 @@ class Equation:
 
 
 class Equations:
-    """Reads the regressors that all outcomes share. `coding` is that of each interaction."""
+    """Reads the regressors that all outcomes share.
+
+    `coding` has the centre and scale of each interaction, by outcome.
+    """
 
     def __init__(self, spec: PanelSpec, data: PanelData, wanted: Mask) -> None:
-        self._spec, self._data = spec, data
+        self._spec, self._data, self._wanted = spec, data, wanted
         self.read: list[Variable] = []
-        self.coding: dict[str, dict[str, float | None]] = {}
+        self.coding: dict[str, dict[str, Coding]] = {}
         self.shock = self._load(spec.shock, "shock")
         self.policy = self._load(spec.policy, "policy") if spec.policy else None
-        traits = [self._characteristic(one, at) for at, one in enumerate(spec.interactions)]
-        absorbed = spec.time_effects and (self.shock.common or (self.policy or self.shock).common)
-        if absorbed and not traits:
+        self._traits = [self._characteristic(one, at) for at, one in enumerate(spec.interactions)]
+        shared = self.shock.common or (self.policy or self.shock).common
+        self._absorbed = spec.time_effects and shared
+        if self._absorbed and not self._traits:
             raise InputError(
                 "Time effects absorb an impulse that is the same for all units. Add "
                 "`interactions` to estimate how their responses differ, or leave them out.",
                 field="time_effects",
             )
-        factors = [*([] if absorbed else [None]), *traits]
-        self._shocks = [Regressor(data.only(self.shock, wanted), 0, one) for one in factors]
-        self._policies = [Regressor(self.policy, 0, one) for one in factors if self.policy]
-
-        current = [self._load(one, f"exogenous.{at}") for at, one in enumerate(spec.exogenous)]
+        self._current = [self._load(s, f"exogenous.{at}") for at, s in enumerate(spec.exogenous)]
         fixed = RegressorOptions(lags=spec.lags, trend=spec.trend, seasonal=spec.seasonal)
         for name, (field, values) in deterministic_terms(fixed, data.dates, data.frequency).items():
-            current.append(Variable(name, field, values, common=True))
+            self._current.append(Variable(name, field, values, common=True))
         impulses = [self.shock] if "shock" in spec.lagged else []
         impulses += [self.policy] if self.policy and "policy" in spec.lagged else []
         listed = [self._load(one, f"controls.{at}") for at, one in enumerate(spec.controls)]
@@ -199,27 +200,43 @@ class Equations:
         for variable in (data.only(one, data.past) for one in (*impulses, *listed)):
             if not any(map(variable.same_as, self._lagged)):
                 self._lagged.append(variable)
-        self._controls = [Regressor(one) for one in (*current, *traits)]
-        self._controls += self._lags(self._lagged)
-        if absorbed and not self.shock.common:
-            self._controls.append(Regressor(self.shock))
-        for trait in traits:
-            self._controls += self._lags([data.only(one, data.past) for one in impulses], trait)
 
     def of(self, series: SeriesOptions, field: str) -> Equation:
-        """The equation of one outcome, checked."""
-        spec, data = self._spec, self._data
+        """The equation of one outcome, checked. Its own rows on impact centre the interactions."""
         outcome = self._load(series, field)
+        equation = self._equation(outcome, self._traits)
+        equation.check()
+        if not self._traits:
+            return equation
+        rows, traits = self._data.rows, []
+        entering = next(unit_leads(rows, equation.left_side(), equation.starts, 1))[1]
+        for trait, options in zip(self._traits, self._spec.interactions, strict=True):
+            centred, coding = coded(trait, options, rows.unit, entering)
+            self.coding.setdefault(trait.name, {})[outcome.name] = coding
+            traits.append(centred)
+        return self._equation(outcome, traits)
+
+    def _equation(self, outcome: Variable, traits: list[Variable]) -> Equation:
+        spec, data = self._spec, self._data
+        factors = [*([] if self._absorbed else [None]), *traits]
+        shocks = [Regressor(data.only(self.shock, self._wanted), 0, one) for one in factors]
+        policies = [Regressor(self.policy, 0, one) for one in factors if self.policy]
+        controls = [Regressor(one) for one in (*self._current, *traits)] + self._lags(self._lagged)
+        if self._absorbed and not self.shock.common:
+            controls.append(Regressor(self.shock))
+        # What purges the shock must purge its interactions too, so each trait multiplies it.
+        purging = [one for one in self._lagged if one.common or one.field in ("shock", "policy")]
+        for trait in traits:
+            controls += [Regressor(one, 0, trait) for one in self._current if one.common]
+            controls += self._lags(purging, trait)
         level = own = data.only(outcome, data.past)
         if spec.response == "long_difference":
             change = level.values - level.on_rows(data.rows, 1)
             own = replace(level, name=f"the change in {level.name}", values=change)
         listed = any(level.same_as(one) or own.same_as(one) for one in self._lagged)
-        controls = self._controls + self._lags([own] * ("outcome" in spec.lagged and not listed))
+        controls += self._lags([own] * ("outcome" in spec.lagged and not listed))
         own_lags = spec.lags * (listed or "outcome" in spec.lagged)
-        equation = Equation(spec, data, outcome, self._shocks, self._policies, controls, own_lags)
-        equation.check()
-        return equation
+        return Equation(spec, data, outcome, shocks, policies, controls, own_lags)
 
     def _lags(self, variables: list[Variable], trait: Variable | None = None) -> list[Regressor]:
         lags = range(1, self._spec.lags + 1)
@@ -241,23 +258,4 @@ class Equations:
                 code="not_a_panel",
                 field=field,
             )
-        values, unit = data.only(trait, data.past).values, data.rows.unit
-        known = ~np.isnan(values) & data.included[data.rows.period]
-        center = float(values[known].mean()) if options.center == "mean" else 0.0
-        if options.center == "unit":
-            counts = np.bincount(unit, known)
-            means = np.bincount(unit, np.where(known, values, 0)) / np.where(counts, counts, np.nan)
-            spread, values = values[known].std(), values - means[unit]
-            if values[known].std() <= 1e-10 * spread:
-                raise InputError(
-                    f"{trait.name} never changes within a unit, so nothing is left of it once each "
-                    'unit\'s mean is subtracted. Use "center": "mean".',
-                    code="constant_series",
-                    field=f"{field}.center",
-                )
-        scale = float(values[known].std(ddof=1)) if options.standardize else 1.0
-        self.coding[trait.name] = {
-            "center": None if options.center == "unit" else center,
-            "scale": scale,
-        }
-        return replace(trait, values=data.rows.lagged((values - center) / scale, options.lag))
+        return replace(trait, values=data.only(trait, data.past).on_rows(data.rows, options.lag))

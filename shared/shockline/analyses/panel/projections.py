@@ -137,7 +137,10 @@ class _Run:
             },
             "bands": spec.bands,
             "bandwidth": self.bandwidths,
-            "interactions": self.shared.coding,
+            "interactions": {
+                trait: {**coding[names[0]], "by_outcome": coding}
+                for trait, coding in self.shared.coding.items()
+            },
             "units": {one.result_name: one.unit for one in spec.variables if one.unit},
         }
         read = self._periods_read()

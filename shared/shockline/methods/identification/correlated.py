@@ -13,7 +13,7 @@ import numpy as np
 
 from shockline.methods.common import Floats, Mask
 from shockline.methods.identification.proxy import FirstStage, proxy_impact, proxy_moments
-from shockline.methods.var.asymptotic import Linearized, linearized_proxy
+from shockline.methods.var.asymptotic import Linearized, covariance_influence, linearized_proxy
 from shockline.methods.var.least_squares import LeastSquares
 
 
@@ -43,22 +43,9 @@ def linearized_recursive(
     weights = np.linalg.solve(covariance, impact).astype(float, copy=False)
     columns = np.linalg.solve(covariance, np.eye(len(covariance))[:, list(indicators)])
     directions = np.linalg.solve(weights[list(indicators)], columns.T).T.astype(float, copy=False)
-    change = turned.mT @ directions - _covariance_influence(fit, rows, weights, directions)
+    change = turned.mT @ directions - covariance_influence(fit, rows, weights, directions)
     above = np.triu(change, 1)
     return Linearized(impact, turned + impact @ (above - above.mT))
-
-
-def _covariance_influence(fit: LeastSquares, rows: Mask, left: Floats, right: Floats) -> Floats:
-    """Of `left`' Σ `right` (R, S, S), where Σ is over `rows` and the residuals are estimated."""
-    series = [fit.residuals @ side for side in (left, right)]
-    centred = [np.where(rows[:, None], one - one[rows].mean(axis=0), 0.0) for one in series]
-    explained = [fit.projector @ (fit.design.T @ one) for one in centred]
-    products = centred[0][:, :, None] * centred[1][:, None]
-    products[rows] -= products[rows].mean(axis=0)
-    products -= series[0][:, :, None] * explained[1][:, None]
-    products -= explained[0][:, :, None] * series[1][:, None]
-    influence: Floats = products * fit.inflation / rows.sum()
-    return influence
 
 
 def conditional_first_stages(

@@ -55,7 +55,8 @@ def linearized_cholesky(fit: LeastSquares, positions: Sequence[int]) -> Lineariz
     factor, columns = np.linalg.cholesky(fit.covariance).astype(float, copy=False), list(positions)
     shocks = np.linalg.solve(factor, fit.residuals.T).T
     products = _outer(shocks, shocks[:, columns])
-    d_whitened = (products - products.mean(axis=0)) / fit.degrees
+    products[~fit.dummied] -= products[~fit.dummied].mean(axis=0)
+    d_whitened = products / fit.degrees
     return Linearized(factor[:, columns], factor @ (d_whitened * _phi(len(factor))[:, columns]))
 
 
@@ -82,19 +83,19 @@ def linearized_proxy(fit: LeastSquares, instruments: Floats, rows: Mask) -> Line
     to_unit_variance = np.linalg.inv(factor).T
     impact, g = gamma.value @ to_unit_variance, gamma.influence @ to_unit_variance
     weights = np.linalg.solve(sigma, impact).astype(float, copy=False)
-    d_whitened = weights.T @ g + g.mT @ weights - _d_shock_covariance(fit, weights, rows)
+    d_whitened = weights.T @ g + g.mT @ weights - covariance_influence(fit, rows, weights, weights)
     return Linearized(impact, g - impact @ (d_whitened * _phi(len(factor))).mT)
 
 
-def _d_shock_covariance(fit: LeastSquares, weights: Floats, rows: Mask) -> Floats:
-    """W' dΣ W (R, S, S): by (2), the influence of the covariance of W'u over `rows`, W fixed."""
-    shocks = fit.residuals @ weights
-    centred = _centred(shocks[rows], rows)
-    products = _outer(centred, centred)
+def covariance_influence(fit: LeastSquares, rows: Mask, left: Floats, right: Floats) -> Floats:
+    """V' dΣ W (R, S, S) for fixed V and W: by (2), that of the covariance of V'u and W'u."""
+    a, b = fit.residuals @ left, fit.residuals @ right
+    centred_a, centred_b = _centred(a[rows], rows), _centred(b[rows], rows)
+    products = _outer(centred_a, centred_b)
     products[rows] -= products[rows].mean(axis=0)
     # On part of the sample the residuals are not orthogonal to the regressors, so (1) counts.
-    refitting = _outer(shocks, _fitted(fit, centred))
-    influence: Floats = (products - refitting - refitting.mT) * fit.inflation / rows.sum()
+    refitting = _outer(a, _fitted(fit, centred_b)) + _outer(_fitted(fit, centred_a), b)
+    influence: Floats = (products - refitting) * fit.inflation / rows.sum()
     return influence
 
 

@@ -52,14 +52,16 @@ def _lags_in_time(residuals: Floats, periods: Ints, lags: int) -> Floats:
     return earlier
 
 
-def residual_autocorrelations(residuals: Floats, periods: Ints, lags: int) -> Floats:
+def residual_autocorrelations(
+    residuals: Floats, periods: Ints, lags: int, *, winsorise: bool = True
+) -> Floats:
     """Of each variable at lags 1 to `lags` (`lags`, N), for rows dated `periods` (n,).
 
     Outliers are winsorised: two large residuals side by side would else set the result.
     """
     centred = residuals - np.median(residuals, axis=0)
     reach = _OUTLYING * np.median(np.abs(centred), axis=0) / special.ndtri(0.75)
-    tamed = np.where(reach > 0, np.clip(centred, -reach, reach), centred)
+    tamed = np.where(winsorise & (reach > 0), np.clip(centred, -reach, reach), centred)
     tamed -= tamed.mean(axis=0)
     products = np.einsum("tln,tn->ln", _lags_in_time(tamed, periods, lags), tamed)
     correlations: Floats = products / np.square(tamed).sum(axis=0)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shockline.methods.batches import evenly_spaced
-from shockline.methods.common import Floats
+from shockline.methods.common import Floats, Mask
 from shockline.methods.linear.least_squares import least_squares
 from shockline.methods.var.model import VarDraws
 
@@ -15,13 +15,17 @@ EXPLOSIVE_ROOT = 1.01
 
 @dataclass(frozen=True)
 class LeastSquares:
-    """`coefficients` (K, N), `residuals` (R, N), `design` X (R, K), `projector` X (X'X)⁻¹."""
+    """`coefficients` (K, N), `residuals` (R, N), `design` X (R, K), `projector` X (X'X)⁻¹.
+
+    Dummies force the residuals of the `dummied` (R,) periods to zero, so those do not count.
+    """
 
     coefficients: Floats
     residuals: Floats
     design: Floats
     projector: Floats
     lags: int
+    dummied: Mask
 
     @property
     def degrees(self) -> int:
@@ -30,8 +34,8 @@ class LeastSquares:
 
     @property
     def inflation(self) -> float:
-        """R / (R - K), by which fitting has shrunk the squared residuals."""
-        return len(self.design) / self.degrees
+        """R / (R - K), by which fitting has shrunk the squared residuals that count."""
+        return np.count_nonzero(~self.dummied) / self.degrees
 
     @property
     def covariance(self) -> Floats:
@@ -39,10 +43,13 @@ class LeastSquares:
         return self.residuals.T @ self.residuals / self.degrees
 
 
-def fit_least_squares(outcomes: Floats, design: Floats, lags: int) -> LeastSquares:
+def fit_least_squares(
+    outcomes: Floats, design: Floats, lags: int, dummied: Mask | None = None
+) -> LeastSquares:
     """Regress `outcomes` (R, N) on `design` (R, K). Raises `LinAlgError` if that is collinear."""
     fit = least_squares(outcomes, design)
-    return LeastSquares(fit.coefficients, fit.residuals, design, fit.projector, lags)
+    dummied = np.zeros(len(design), bool) if dummied is None else dummied
+    return LeastSquares(fit.coefficients, fit.residuals, design, fit.projector, lags, dummied)
 
 
 def largest_root(coefficients: Floats, lags: int) -> float:

@@ -24,9 +24,9 @@ class Proxies:
     rows: Mask
 
     @classmethod
-    def none(cls, periods: int) -> "Proxies":
-        """No instrument, so that all `periods` identify the shocks."""
-        return cls(np.empty((periods, 0)), np.ones(periods, bool))
+    def none(cls, rows: Mask) -> "Proxies":
+        """No instrument, so that all the `rows` (R,) with a residual identify the shocks."""
+        return cls(np.empty((rows.sum(), 0)), rows)
 
 
 @dataclass(frozen=True)
@@ -54,12 +54,10 @@ class ReducedForms:
         return replace(self, draws=replace(self.draws, coefficients=coefficients))
 
 
-def point_estimate(
-    coefficients: Floats, residuals: Floats, degrees: int, lags: int, proxies: Proxies
-) -> ReducedForms:
-    """The reduced form with `coefficients` (K, N) and Σ = U'U / `degrees`, for U = `residuals`."""
-    covariance, *moments = _moments(residuals[None], proxies.values[None], proxies.rows, degrees)
-    return _forms(VarDraws(coefficients[None], covariance, lags), residuals, moments)
+def point_estimate(fit: LeastSquares, proxies: Proxies) -> ReducedForms:
+    """The reduced form of the `fit` itself."""
+    covariance, *moments = _moments(fit.residuals[None], proxies.values[None], proxies.rows, fit)
+    return _forms(VarDraws(fit.coefficients[None], covariance, fit.lags), fit.residuals, moments)
 
 
 def replicate(
@@ -74,23 +72,27 @@ def replicate(
     """The estimate and `count` replications, each estimated afresh."""
     coefficients = np.empty((count + 1, *fit.coefficients.shape))
     coefficients[0] = fit.coefficients
-    parts = [_moments(fit.residuals[None], proxies.values[None], proxies.rows, fit.degrees)]
-    source = Innovations(fit.residuals * np.sqrt(fit.inflation), proxies.values, proxies.rows)
+    parts = [_moments(fit.residuals[None], proxies.values[None], proxies.rows, fit)]
+    free = ~fit.dummied
+    scaled = fit.residuals[free] * np.sqrt(fit.inflation)
+    source, places = Innovations(scaled, proxies.values, proxies.rows[free]), free.cumsum()[~free]
     for chunk in chunks(count, 2 * fit.residuals.size, progress):
         errors, instruments = resample(source, chunk.stop - chunk.start, rng)
+        if places.size:
+            errors = np.insert(errors, places, 0, axis=1)
         coefficients[1:][chunk], residuals = replicator.replicate(errors)
-        parts.append(_moments(residuals, instruments, proxies.rows, fit.degrees))
+        parts.append(_moments(residuals, instruments, proxies.rows, fit))
     covariance, *moments = (np.concatenate(one) for one in zip(*parts, strict=True))
     return _forms(VarDraws(coefficients, covariance, fit.lags), fit.residuals, moments)
 
 
-def _moments(residuals: Floats, instruments: Floats, rows: Mask, degrees: int) -> list[Floats]:
+def _moments(residuals: Floats, instruments: Floats, rows: Mask, fit: LeastSquares) -> list[Floats]:
     """Σ, and with instruments both moments, all covariances corrected for degrees of freedom."""
-    covariance = residuals.swapaxes(1, 2) @ residuals / degrees
+    covariance = residuals.swapaxes(1, 2) @ residuals / fit.degrees
     if not instruments.shape[-1]:
         return [covariance]
     cross, spread = proxy_moments(residuals.compress(rows, axis=1), instruments)
-    return [covariance, cross, spread * (len(rows) / degrees)]
+    return [covariance, cross, spread * fit.inflation]
 
 
 def _forms(draws: VarDraws, residuals: Floats, moments: list[Floats]) -> ReducedForms:

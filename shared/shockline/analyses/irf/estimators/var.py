@@ -24,13 +24,16 @@ from shockline.methods.influence import Influence
 from shockline.methods.var import asymptotic, resampling
 from shockline.methods.var.block_exogeneity import BlockReplicator, restricted_fit
 from shockline.methods.var.bootstrap import Replicator
-from shockline.methods.var.least_squares import LeastSquares, fit_least_squares, largest_root
+from shockline.methods.var.least_squares import (
+    EXPLOSIVE_ROOT,
+    LeastSquares,
+    largest_root,
+)
 from shockline.methods.var.replications import ReducedForms, Resampler, point_estimate, replicate
 from shockline.methods.var.responses import impulse_responses
 from shockline.specs.irf import IrfSpec
 from shockline.specs.var import VarEstimator
 
-_EXPLOSIVE_ROOT = 1.01
 _WILD_BOOTSTRAP = Notice(
     "wild_bootstrap",
     "The wild bootstrap leaves the moments that identify the shocks nearly fixed, so its bands are "
@@ -126,7 +129,7 @@ class _Run:
 
     def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
         data = self.identification.data
-        fit = fit_least_squares(*data.regression(), data.lags)
+        fit = data.least_squares()
         if foreign := len(self.identification.spec.block_exogenous):
             fit = restricted_fit(fit, foreign)
         forms = self._reduced_forms(fit, rng, stage(progress, 0, 0.85))
@@ -161,7 +164,7 @@ class _Run:
     ) -> ReducedForms:
         data, proxies = self.identification.data, self.identification.proxies
         if not self.resample:
-            return point_estimate(fit.coefficients, fit.residuals, fit.degrees, fit.lags, proxies)
+            return point_estimate(fit, proxies)
         truth = fit.coefficients, data.values, data.exogenous, data.usable
         foreign = len(self.identification.spec.block_exogenous)
         replicator = BlockReplicator(*truth, foreign) if foreign else Replicator(*truth)
@@ -189,7 +192,7 @@ class _Run:
                 "so the estimates are noisy and the bands unreliable. Use fewer lags, or bvar."
             )
             warnings += (Notice("short_sample", message),)
-        if root > _EXPLOSIVE_ROOT:
+        if root > EXPLOSIVE_ROOT:
             message = (
                 f"The estimated VAR is explosive (largest root {root:.3f}), so its responses grow "
                 "without limit. Take logarithms of growing series, use fewer lags, or use bvar."

@@ -1,6 +1,7 @@
 """What every identification offers to the estimators."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Flag, auto
 from functools import cached_property
@@ -15,6 +16,7 @@ from shockline.analyses.result import Cost
 from shockline.analyses.series import Inputs
 from shockline.errors import Notice
 from shockline.methods.common import Floats, Ints, Progress
+from shockline.methods.linear.weak_instruments import WEAK_F
 from shockline.methods.var.asymptotic import Linearized
 from shockline.methods.var.least_squares import LeastSquares
 from shockline.methods.var.replications import Proxies, ReducedForms
@@ -61,7 +63,7 @@ class Identification(ABC):
 
     def __init__(self, spec: IrfSpec, options: Any, data: ModelData, inputs: Inputs) -> None:
         self.spec, self.data = spec, data
-        self.proxies = Proxies.none(int(data.usable.sum()))
+        self.proxies = Proxies.none(~data.fitted_exactly[data.usable])
 
     @cached_property
     def scaling(self) -> Scaling:
@@ -85,6 +87,18 @@ class PointIdentification(Identification):
     @abstractmethod
     def linearized(self, fit: LeastSquares, *, robust: bool) -> Linearized:
         """The impact with its influence. If `robust`, any multiple that stays normal will do."""
+
+    def weak_scale_warnings(self, t_statistics: Floats) -> Iterator[Notice]:
+        """For shocks whose scale is set by an impact, of those (N, S), that may well be zero."""
+        for shock, variable in self.scaling.normalized.items():
+            if (f := t_statistics[variable, shock] ** 2) < WEAK_F:
+                yield Notice(
+                    "weak_instrument",
+                    f"The shock {self.shocks[shock]} barely moves {self.data.names[variable]}, "
+                    f"which sets its scale: that impact has an F of {f:.1f}, against a usual "
+                    f"minimum of {WEAK_F:.0f}. The responses are divided by it, so they may be "
+                    "far too large. Normalize on another variable, or leave `normalize` out.",
+                )
 
     def known_impact_warning(self) -> tuple[Notice, ...]:
         """For bands that take the impact vector as known."""

@@ -7,7 +7,7 @@ from shockline.analyses.irf.model.data import ModelData
 from shockline.analyses.series import Inputs
 from shockline.errors import InputError
 from shockline.methods.common import Progress
-from shockline.methods.identification.cholesky import cholesky_impact
+from shockline.methods.identification.cholesky import cholesky_impact, impact_t_statistics
 from shockline.methods.var.asymptotic import Linearized, linearized_cholesky
 from shockline.methods.var.least_squares import LeastSquares
 from shockline.methods.var.replications import ReducedForms
@@ -45,7 +45,10 @@ class Cholesky(PointIdentification):
         """Columns of the Cholesky factor of each residual covariance."""
         covariance = forms.draws.covariance
         impact = cholesky_impact(covariance, self._positions)
-        return Identified(np.arange(len(impact)), impact, covariance)
+        typical = covariance[0] if forms.point_first else covariance.mean(axis=0)
+        statistics = impact_t_statistics(typical, np.count_nonzero(self.proxies.rows))
+        warnings = tuple(self.weak_scale_warnings(statistics[:, self._positions]))
+        return Identified(np.arange(len(impact)), impact, covariance, warnings=warnings)
 
     def linearized(self, fit: LeastSquares, *, robust: bool) -> Linearized:
         """The error comes from the residual covariance alone."""

@@ -1,13 +1,16 @@
 """Blanchard and Quah's identification by long-run effects."""
 
+from collections.abc import Iterable
+
 import numpy as np
+from scipy.special import ndtr
 
 from shockline.analyses.irf.identify.base import Basis, Identified, PointIdentification
 from shockline.analyses.irf.model.data import ModelData
 from shockline.analyses.series import Inputs
 from shockline.errors import InputError, Notice
 from shockline.methods.batches import evenly_spaced
-from shockline.methods.common import Progress
+from shockline.methods.common import Floats, Progress
 from shockline.methods.identification.long_run import linearized_long_run, long_run_impact
 from shockline.methods.var.asymptotic import Linearized
 from shockline.methods.var.least_squares import LeastSquares, largest_root
@@ -64,8 +67,19 @@ class LongRun(PointIdentification):
             impact[..., :count],
             draws.covariance,
             {"long_run_effects": by_shock},
-            _persistence_warning(forms),
+            (*_persistence_warning(forms), *self._scale_warnings(impact[..., :count])),
         )
+
+    def _scale_warnings(self, impact: Floats) -> Iterable[Notice]:
+        """By the spread of the draws of `impact` (D, N, S), or else by the delta method."""
+        if not self.scaling.normalized:
+            return ()
+        lower, middle, upper = np.quantile(impact, [ndtr(-1), 0.5, ndtr(1)], axis=0)
+        errors = (upper - lower) / 2
+        if len(impact) == 1:
+            influence = self.linearized(self.data.least_squares(), robust=False).influence
+            errors = np.linalg.norm(influence, axis=0)
+        return self.weak_scale_warnings(middle / np.where(errors > 0, errors, np.nan))
 
     def linearized(self, fit: LeastSquares, *, robust: bool) -> Linearized:
         """The error comes from the coefficients as well as the residual covariance."""

@@ -54,8 +54,6 @@ class Proxy(PointIdentification):
         self._recursive = options.separation == "recursive"
         if self._recursive:
             self._check_indicators()
-        # The correction for degrees of freedom counts the periods that dummies take out as well.
-        self._undummied = 1 - data.fitted_exactly.sum() / data.usable.sum()
         self.robust_to_weakness = len(self.shocks) == 1 and bool(self.scaling.normalized)
         self.cost_per_draw = Cost(2e-5 + 2e-10 * data.values.size * size * data.lags, 16 * size**2)
 
@@ -66,7 +64,6 @@ class Proxy(PointIdentification):
         instruments = steady_instruments(forms.draws, self.proxies.values, self._instruments.rows)
         if forms.moments and forms.residuals is not None:
             (cross, covariance), residuals = forms.moments, forms.residuals[self.proxies.rows]
-            covariance = covariance * self._undummied
         else:
             cross, covariance, residuals = self._posterior_moments(
                 forms.draws, instruments, rng, progress
@@ -83,11 +80,8 @@ class Proxy(PointIdentification):
         if robust:
             return linearized_moment(*given)
         if self._recursive:
-            impact = linearized_recursive(*given, self._indicators)
-        else:
-            impact = linearized_proxy(*given)
-        factor = np.sqrt(self._undummied)
-        return Linearized(factor * impact.value, factor * impact.influence)
+            return linearized_recursive(*given, self._indicators)
+        return linearized_proxy(*given)
 
     def _indicator(self, options: ProxyIdentification, shock: int) -> int:
         if name := options.shocks[shock].indicator:

@@ -11,6 +11,7 @@ from shockline.analyses.result import ResponseAxes, SampleUsed
 from shockline.errors import InputError, Notice
 from shockline.methods.common import Floats, Ints, Mask
 from shockline.methods.linear.leverage import exactly_fitted
+from shockline.methods.var.least_squares import LeastSquares, fit_least_squares
 from shockline.methods.var.model import regressors
 from shockline.tables.periods import Frequency
 
@@ -85,6 +86,10 @@ class ModelData:
         """The usable rows of the VAR: outcomes (R, N) and regressors (R, K)."""
         design = regressors(self.values, self.lags, self.exogenous, self.intercept)
         return self.values[self.lags :][self.usable], design[self.usable]
+
+    def least_squares(self) -> LeastSquares:
+        """The unrestricted VAR on those rows."""
+        return fit_least_squares(*self.regression(), self.lags, self.fitted_exactly[self.usable])
 
     def response_axes(self, shocks: tuple[str, ...]) -> ResponseAxes:
         """What the responses to these `shocks` will be of."""

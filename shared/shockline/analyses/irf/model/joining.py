@@ -46,7 +46,7 @@ def model_data(
 
     With `allow_missing`, holes in the variables stay NaN instead of being refused, and the span
     runs on to the last value of any variable. Without `joint`, the variables are outcomes of
-    separate regressions, whose size and collinearity the caller checks. With `shrinkage`, a prior
+    separate regressions, whose size and regressors the caller checks. With `shrinkage`, a prior
     makes up for missing observations.
     """
     frequency = _frequency(spec, inputs)
@@ -111,7 +111,7 @@ def model_data(
         units={series.result_name: series.unit for series in endogenous if series.unit},
         warnings=(
             *warnings,
-            *one_sided_warnings(spec, inputs, dates[included], frequency),
+            *(one_sided_warnings(spec, inputs, dates[included], frequency) if joint else ()),
             *pandemic_warning(dates[estimated], frequency, exogenous[estimated], spec.intercept),
         ),
     )

@@ -101,6 +101,9 @@ def residual_findings(
         f"{data.lags} lags{', or `seasonal`' if seasonal else ''}."
     )
     plain = abs(correlations[lag, at]) > max(_PLAIN_AUTOCORRELATION, 4 / np.sqrt(count))
+    # An outlier bends the slopes, and once it is winsorised they leave a pattern in the rest.
+    raw = residual_autocorrelations(residuals, periods, lags, winsorise=False)[lag, at]
+    plain &= raw * np.sign(correlations[lag, at]) > 2 / np.sqrt(count)
     warnings = (Notice("autocorrelated_residuals", message),) if judged and plain else ()
     return {"residual_autocorrelation": found}, warnings
 

@@ -14,12 +14,7 @@ from shockline.methods.var.least_squares import LeastSquares
 
 @dataclass(frozen=True)
 class ShrunkFit(LeastSquares):
-    """A posterior mean in the place of least squares, with its covariance V for (X'X)⁻¹.
-
-    Dummies force so many residuals, the `dummied`, to zero.
-    """
-
-    dummied: int
+    """A posterior mean in the place of least squares, with its covariance V for (X'X)⁻¹."""
 
     @classmethod
     def of(cls, data: ModelData, posterior: NormalInverseWishart) -> "ShrunkFit":
@@ -28,13 +23,13 @@ class ShrunkFit(LeastSquares):
         residuals = outcomes - design @ posterior.mean
         projector = design @ posterior.root @ posterior.root.T
         residuals -= data.intercept * residuals.mean(axis=0)
-        dummied = int(data.fitted_exactly.sum())
+        dummied = data.fitted_exactly[data.usable]
         return cls(posterior.mean, residuals, design, projector, data.lags, dummied)
 
     @property
     def degrees(self) -> int:
         """As in the paper, the shocks come from the residuals' own sample covariance."""
-        return len(self.design) - self.dummied - 1
+        return int(np.count_nonzero(~self.dummied)) - 1
 
 
 def impact_scores(identification: PointIdentification, fit: ShrunkFit) -> Floats:

@@ -97,8 +97,7 @@ class _Run:
         size = len(data.names)
         var = fit_var(data, scale, estimator.var_tightness)
         mean, fit = var.posterior.mean, ShrunkFit.of(data, var.posterior)
-        proxies = self.identification.proxies
-        forms = point_estimate(mean, fit.residuals, fit.degrees, data.lags, proxies)
+        forms = point_estimate(fit, self.identification.proxies)
         one_step = StructuralVar.of(self.identification, forms, rng)
         impact = self.identification.scaling.apply(one_step.identified.impact)[0]
         priors, diagnostics, warnings = self._priors(var, scale)

@@ -21,7 +21,7 @@ from shockline.analyses.irf.model.joining import model_data
 from shockline.analyses.irf.model.scaling import check_normalized_shocks
 from shockline.analyses.irf.results.report import Findings, irf_result
 from shockline.analyses.result import Plan, Result, SampleUsed
-from shockline.analyses.series import Inputs
+from shockline.analyses.series import Inputs, one_sided_warnings
 from shockline.errors import Notice
 from shockline.methods.common import Ints, Mask, Progress, stage
 from shockline.methods.linear.portmanteau import is_serially_correlated
@@ -42,6 +42,7 @@ def plan(asked: IrfSpec, estimator: LpEstimator, inputs: Inputs) -> Plan:
     outcomes_only = spec.model_copy(update={"exogenous": [], "lags": 0})
     data = model_data(outcomes_only, inputs, allow_missing=True, joint=False)
     equations, warnings = observed_equations(spec, estimator, observed, data, inputs)
+    warnings += one_sided_warnings(spec, inputs, data.dates[data.included], data.frequency)
     run = _Run(spec, estimator, observed, data, equations, warnings)
     check_normalized_shocks(spec, run.shocks)
     horizons.bandwidths(estimator, run.observations)  # Refuses one as long as a sample.

@@ -31,7 +31,7 @@ from shockline.methods.influence import Influence
 from shockline.methods.linear.portmanteau import is_serially_correlated
 from shockline.methods.projections.system import system_projections
 from shockline.methods.var.asymptotic import Linearized
-from shockline.methods.var.least_squares import LeastSquares, fit_least_squares
+from shockline.methods.var.least_squares import LeastSquares
 from shockline.methods.var.replications import point_estimate
 from shockline.specs.irf import IrfSpec
 from shockline.specs.projections import LpEstimator
@@ -79,8 +79,7 @@ class _Run:
 
     @cached_property
     def fit(self) -> LeastSquares:
-        data = self.identification.data
-        return fit_least_squares(*data.regression(), data.lags)
+        return self.identification.data.least_squares()
 
     @cached_property
     def estimator(self) -> LpEstimator:
@@ -121,9 +120,7 @@ class _Run:
 
     def execute(self, rng: np.random.Generator, progress: Progress) -> Result:
         identification, data, fit = self.identification, self.identification.data, self.fit
-        forms = point_estimate(
-            fit.coefficients, fit.residuals, fit.degrees, fit.lags, identification.proxies
-        )
+        forms = point_estimate(fit, identification.proxies)
         one_step = StructuralVar.of(identification, forms, rng)
         identification.scaling.factors(one_step.identified.impact)  # Refuses a zero divisor.
         outcomes, design = horizons.system_sides(
