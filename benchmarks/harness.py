@@ -7,6 +7,10 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from shockline.tables.options import ReadOptions
+from shockline.tables.read import read_table
+from shockline.tables.table import Table
+
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
@@ -18,6 +22,11 @@ class Line:
     measured: str
     target: str
     holds: bool
+
+
+def paper_table(name: str) -> Table:
+    """A file of the papers' data."""
+    return read_table((DATA / name).read_bytes(), ReadOptions())
 
 
 def topics(folder: str, entry_point: str) -> list[str]:

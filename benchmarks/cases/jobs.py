@@ -13,10 +13,8 @@ import numpy as np
 import pandas as pd
 
 import shockline
-from benchmarks.harness import DATA, cpu_seconds, peak_megabytes, speed_line
+from benchmarks.harness import cpu_seconds, paper_table, peak_megabytes, speed_line
 from shockline.specs import parse_spec
-from shockline.tables.options import ReadOptions
-from shockline.tables.read import read_table
 
 _MONTHLY = {"lags": 12, "horizon": 48}
 SIGN_VARIABLES = ["gs1", "logsp500", "us_rgdp", "us_gdpdef", "ebpnew"]
@@ -46,16 +44,12 @@ class Job:
 
         return getattr(tsecon, self.peer)(**self.arguments | changes)
 
-    def line(self, at_least):
+    def line(self, at_least, turns=3):
         self.check(self)
         # In turns, so that a slow spell of the machine falls on both sides.
-        rounds = [(cpu_seconds(self.ours), cpu_seconds(self.theirs, 1)) for _ in range(3)]
+        rounds = [(cpu_seconds(self.ours), cpu_seconds(self.theirs, 1)) for _ in range(turns)]
         seconds = np.min(rounds, axis=0)
         return speed_line(self.case, *seconds, "tsecon", at_least, peak_megabytes(self.ours))
-
-
-def _frame(name):
-    return read_table((DATA / name).read_bytes(), ReadOptions()).frame
 
 
 def _spec(variables, estimator, identification, **fields):
@@ -74,7 +68,9 @@ def _gap(table, theirs, last=None):
 
 
 def _gertler_karadi(instrument_from):
-    return _frame("gk_variables.csv").join(_frame("gk_instruments.csv")["ff4_tc"][instrument_from:])
+    return paper_table("gk_variables.csv").frame.join(
+        paper_table("gk_instruments.csv").frame["ff4_tc"][instrument_from:]
+    )
 
 
 def proxy_svar():
@@ -98,7 +94,7 @@ def _check_proxy(job):
 
 
 def bvar():
-    frame, size = _frame("blp_quarterly.csv"), {"lags": 5, "horizon": 20}
+    frame, size = paper_table("blp_quarterly.csv").frame, {"lags": 5, "horizon": 20}
     spec = _spec(frame.columns, "bvar", {"type": "cholesky"}, **size)
     count = parse_spec(spec).estimator.draws
     prior = {"lambda0": 1e5**0.5, "lambda1": 0.2, "delta": 1.0, "scale_ar": 1}
@@ -117,7 +113,7 @@ def _check_bvar(job):
 
 def signs(case, shocks, last=0, robust=False):
     """Signs from impact to horizon `last`. The peer's prior has mean 0, so these are changes."""
-    changes = _frame("jk_monthly.csv")[SIGN_VARIABLES].diff().dropna()
+    changes = paper_table("jk_monthly.csv").frame[SIGN_VARIABLES].diff().dropna()
     frame, size = changes - changes.mean(), {"lags": 12, "horizon": 36}
     restricted = {
         shock: {name: {"sign": sign, "horizons": {"end": last}} for name, sign in own.items()}

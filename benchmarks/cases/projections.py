@@ -8,20 +8,14 @@ import pandas as pd
 
 from benchmarks.calibration.economy import STRONG, VARIABLES, Economy, instrument, monthly_table
 from benchmarks.cases.jobs import local_projection
-from benchmarks.harness import DATA, Line, cpu_seconds, peak_megabytes, speed_line
+from benchmarks.harness import Line, cpu_seconds, paper_table, peak_megabytes, speed_line
 from shockline import analyses
 from shockline.methods.var.model import regressors
 from shockline.specs import parse_spec
-from shockline.tables.options import ReadOptions
-from shockline.tables.read import read_table
 from shockline.tables.table import Table
 
 HORIZON, LAGS = 48, 12
 QUARTERLY_HORIZON, QUARTERLY_LAGS = 20, 5
-
-
-def _table(name):
-    return read_table((DATA / name).read_bytes(), ReadOptions())
 
 
 def _plan(table, **spec):
@@ -38,7 +32,7 @@ def _run(table, **spec):
 
 def _quarterly_plan(estimator):
     return _plan(
-        _table("blp_quarterly.csv"),
+        paper_table("blp_quarterly.csv"),
         sample={"start": "1965-Q1", "end": "2019-Q4"},
         lags=QUARTERLY_LAGS,
         horizon=QUARTERLY_HORIZON,
@@ -64,20 +58,20 @@ def _statsmodels_projections(values):
 
 
 def _quarterly_run(estimator):
-    return analyses.execute(_quarterly_plan(estimator), 0)
+    return analyses.start(_quarterly_plan(estimator), 0)
 
 
 def _blp_lines():
     """Both sides start from series that are already joined. Ours ends with the `irf` table."""
-    values = _table("blp_quarterly.csv").frame.loc["1965":"2019"].to_numpy()
+    values = paper_table("blp_quarterly.csv").frame.loc["1965":"2019"].to_numpy()
     peer = partial(_statsmodels_projections, values)
-    same = _quarterly_run({"type": "lp"}).tables["irf"].query("horizon > 0")
+    same = _quarterly_run({"type": "lp", "bands": "newey_west"}).tables["irf"].query("horizon > 0")
     np.testing.assert_allclose(same[["estimate", "std_error"]].T, peer().reshape(2, -1), rtol=1e-5)
     for bands in ("sandwich", "posterior"):
         estimator = {"type": "blp", "presample": {"end": "1964-Q4"}, "bands": bands}
         yield speed_line(
             f"BLP, 7 variables, 20 horizons, {bands} bands",
-            cpu_seconds(partial(analyses.execute, _quarterly_plan(estimator), 0), 5),
+            cpu_seconds(partial(analyses.start, _quarterly_plan(estimator), 0), 5),
             cpu_seconds(peer, 5),
             "the LP in statsmodels",
             1,

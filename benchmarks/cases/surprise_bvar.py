@@ -6,12 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.harness import DATA, Line, cpu_seconds, peak_megabytes, speed_line
+from benchmarks.harness import Line, cpu_seconds, paper_table, peak_megabytes, speed_line
 from shockline import analyses
 from shockline.specs import parse_spec
-from shockline.tables.options import ReadOptions
 from shockline.tables.periods import calendar
-from shockline.tables.read import read_table
 from shockline.templates import templates
 
 _SURPRISES = ["ff4_hf", "sp500_hf"]
@@ -19,11 +17,14 @@ _VARIABLES = ["gs1", "logsp500", "us_rgdp", "us_gdpdef", "ebpnew"]
 _STATIONARY = np.array([True, True, True, False, False, False, True])
 _LAGS, _SWEEPS = 12, 20_000
 _MOST_MEGABYTES = 400
+_SHORT_CHAIN = {"draws": 2000, "burn_in": 200, "thin": 1}
+# Memory depends on the draws that are kept, not on the sweeps between them.
+_SAME_DRAWS = {"burn_in": 0, "thin": 1}
 
 
 def _table(missing, repeats=1):
     """The baseline's data. Further `repeats` follow it with the same changes again."""
-    table = read_table((DATA / "jk_monthly.csv").read_bytes(), ReadOptions())
+    table = paper_table("jk_monthly.csv")
     frame = table.frame.loc["1984-02":, _SURPRISES + _VARIABLES]
     if not missing:
         frame = frame.fillna(0.0)
@@ -38,8 +39,8 @@ def _run(table, every_table=False, **estimator):
     """The whole run: checks, sampler, diagnostics, identification and the `irf` table."""
     spec = templates()["jarocinski_karadi"].spec
     spec = parse_spec(spec | {"sample": {}, "estimator": spec["estimator"] | estimator})
-    tables = analyses.execute(analyses.plan(spec, {"jk": table}), 1).tables
-    return dict(tables) if every_table else tables["irf"]
+    run = analyses.execute if every_table else analyses.start
+    return run(analyses.plan(spec, {"jk": table}), 1).tables
 
 
 def _load_and_run(missing, repeats=1, **options):
@@ -57,7 +58,8 @@ def _textbook_seconds(table, sweeps):
     draws, _ = textbook_draws(values, 2, _LAGS, prior, sweeps, np.random.default_rng(1))
     seconds = time.process_time() - started
 
-    ours = _run(table, every_table=True)["coefficients"].query("equation in @_VARIABLES")
+    ours = _run(table, every_table=True, **_SHORT_CHAIN)["coefficients"]
+    ours = ours.query("equation in @_VARIABLES")
     theirs = np.median(draws[sweeps // 10 :], axis=0).T.ravel()
     gaps = (ours["estimate"] - theirs).abs() / ((ours["upper_68"] - ours["lower_68"]) / 2)
     assert gaps.max() < 0.5, f"the samplers differ by {gaps.max():.2f} posterior deviations"
@@ -67,8 +69,8 @@ def _textbook_seconds(table, sweeps):
 def _against_textbook(case, missing, sweeps, at_least):
     table = _table(missing)
     peer = _textbook_seconds(table, sweeps)
-    ours = cpu_seconds(partial(_run, table))
-    megabytes = peak_megabytes(partial(_load_and_run, missing))
+    ours = cpu_seconds(partial(_run, table), 2)
+    megabytes = peak_megabytes(partial(_load_and_run, missing, **_SAME_DRAWS))
     name = f"the textbook's sweeps alone, scaled from {sweeps:,}"
     return speed_line(case, ours, peer, name, at_least, megabytes)
 
@@ -91,7 +93,7 @@ def lines():
     case = "Jarociński-Karadi baseline"
     yield _against_textbook(f"{case}, 20,000 sweeps and IRFs", True, 400, 250)
     yield _against_textbook(f"{case} with no missing surprises", False, 2000, 20)
-    megabytes = peak_megabytes(partial(_load_and_run, True, every_table=True))
+    megabytes = peak_megabytes(partial(_load_and_run, True, every_table=True, **_SAME_DRAWS))
     yield Line(
         f"{case}, memory with every table",
         f"{megabytes:.0f} MB",

@@ -5,26 +5,18 @@ from functools import partial
 import numpy as np
 
 from benchmarks.calibration.economy import STRONG, VARIABLES, Economy, instrument, monthly_table
-from benchmarks.harness import DATA, Line, cpu_seconds, peak_megabytes
+from benchmarks.harness import Line, cpu_seconds, paper_table, peak_megabytes
 from shockline import analyses
 from shockline.specs import parse_spec
-from shockline.tables.options import ReadOptions
-from shockline.tables.read import read_table
-
-
-def _table(name):
-    return read_table((DATA / name).read_bytes(), ReadOptions())
 
 
 def _run(spec, **tables):
     """With every table."""
-    result = analyses.execute(analyses.plan(parse_spec({"kind": "irf"} | spec), tables), 1)
-    dict(result.tables)
-    return result
+    return analyses.execute(analyses.plan(parse_spec({"kind": "irf"} | spec), tables), 1)
 
 
 def _large_bvar():
-    table = _table("fred-md_2026-01.csv")
+    table = paper_table("fred-md_2026-01.csv")
     span = table.frame.loc["1979":"2019"]
     names = [name for name in span if (span[name] > 0).all()][::3][:30]
     spec = {
@@ -56,7 +48,7 @@ def _growth_lines(estimator):
     seconds, megabytes = cpu_seconds(usual), peak_megabytes(usual)
     for what, sizes in {"draws": (20_000, 400), "observations": (2000, 4000)}.items():
         larger = partial(_simulated_run, estimator, *sizes)
-        time, peak = cpu_seconds(larger, 2) / seconds, peak_megabytes(larger)
+        time, peak = cpu_seconds(larger, 1) / seconds, peak_megabytes(larger)
         yield Line(
             f"{estimator} with an instrument, ten times the {what}",
             f"{time:.1f} x the time, {peak:.0f} MB against {megabytes:.0f} MB",

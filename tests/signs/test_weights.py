@@ -35,7 +35,7 @@ RISES = (Inequality(((Target("response", 0), 1.0),)),)
 
 def restricted(shocks, draws, block=(0, 1, 2), cumulated=()):
     values = history()[0]
-    scheme = Scheme(tuple(shocks), block, len(block), cumulated=cumulated)
+    scheme = Scheme(tuple(shocks), block, len(block), cumulated=cumulated, in_data_units=True)
     observed = Observations(values, values[:, :0])
     return restrictions_at(scheme, draws, observed, np.random.default_rng(0))
 
@@ -120,6 +120,21 @@ def test_zero_weights_equal_the_numerical_volume_element(zeros, cumulated):
     )
     assert np.ptp(ours) > 0.1
     np.testing.assert_allclose(ours - ours[0], theirs - theirs[0], atol=1e-5)
+
+
+def test_zeros_are_weighed_as_if_the_variables_were_standardized():
+    shocks = {"mp": {"rate": "+", "output": {"sign": "0", "horizons": 1}, "stock": "-"}}
+    draws = loose_draws(500)
+    deviations = np.sqrt(draws.covariance.diagonal(axis1=1, axis2=2).mean(axis=0))
+
+    def impacts(units, **options):
+        slopes = draws.coefficients * units / np.r_[units, units, 1][:, None]
+        rescaled = VarDraws(slopes, draws.covariance * np.outer(units, units), draws.lags)
+        return identify(shocks, rescaled, **options).impact[:, :, 0] / units
+
+    papers, percent = impacts(1 / deviations, zero_weights="data_units"), np.array([1, 100.0, 1])
+    np.testing.assert_allclose(impacts(percent), papers, atol=1e-8)
+    assert impacts(percent, zero_weights="data_units")[:, 1].mean() < 1.1 * papers[:, 1].mean()
 
 
 def test_weighted_draws_do_not_depend_on_which_shock_is_drawn_first():

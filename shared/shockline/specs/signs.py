@@ -163,6 +163,11 @@ class SignIdentification(Model):
         description="Uniform given each reduced form, or uniform before the restrictions. "
         "Default: joint with zeros or narrative restrictions, otherwise conditional.",
     )
+    zero_weights: Literal["standardized", "data_units"] = Field(
+        "standardized",
+        description="The importance weights of zeros on responses. In `data_units`, as in Arias, "
+        "Rubio-Ramírez and Waggoner's paper, they favour moving variables with large numbers.",
+    )
     max_rotations: int = Field(
         10_000, ge=1, le=10_000_000, description="The most rotations tried for each posterior draw."
     )

@@ -8,9 +8,15 @@ L values are linear in the last P values and the next L pushes:
 
     [y_1 ... y_L] = [y_(1-P) ... y_0, e_1 ... e_L] G
 
-The *leap matrix* G is what the recursion gives when it is run once on the identity matrix. Its
-block for e_i and y_j is the moving-average matrix at lag j - i (Lütkepohl 2005, section 2.1.2).
-Here periods run from the oldest to the newest, so that consecutive ones are one slice of a path.
+Call that row of inputs v, and let G_j be the N columns of the *leap matrix* G for y_j = v G_j.
+Putting y_(j-l) = v G_(j-l) into the VAR gives them one after another:
+
+    G_j = Σ_(1 ≤ l < j) G_(j-l) A_l     (1) lags that lie inside the leap
+        + A_l in the rows of y_(j-l)    (2) for each l ≥ j: lags that are inputs
+        + I in the rows of e_j          (3) the period's own push
+
+So the block for e_i and y_j is the moving-average matrix at lag j - i (Lütkepohl 2005, section
+2.1.2). Periods run from the oldest to the newest, so that consecutive ones are one slice of a path.
 """
 
 import numpy as np
@@ -24,16 +30,23 @@ _LEAP_CELLS = 32
 def leap_matrix(coefficients: Floats, lags: int) -> Floats:
     """G (..., (P + L) N, L N) for `coefficients` (..., K, N)."""
     *draws, _, size = coefficients.shape
-    state, width = size * lags, size * max(1, _LEAP_CELLS // size)
-    oldest_first = np.arange(state).reshape(lags, size)[::-1].ravel()
-    slopes = coefficients[..., oldest_first, :]  # A_P, ..., A_1
-    leap = np.zeros((*draws, state + width, width))
-    for at in range(0, width, size):
-        # The columns of y_j, whose oldest lags are given and whose others are earlier columns.
-        given, columns = max(state - at, 0), leap[..., at : at + size]
-        columns[:] = leap[..., max(at - state, 0) : at] @ slopes[..., given:, :]
-        columns[..., at : at + given, :] += slopes[..., :given, :]
-        columns[..., state + at : state + at + size, :] = np.eye(size)  # Its own push, e_j.
+    periods = max(1, _LEAP_CELLS // size)  # L
+
+    def blocks(first: int, count: int) -> slice:
+        """The rows or columns of `count` periods, from the one numbered `first`."""
+        return slice(first * size, (first + count) * size)
+
+    oldest_first = np.arange(lags * size).reshape(lags, size)[::-1].ravel()
+    slopes = coefficients[..., oldest_first, :]  # A_P, ..., A_1, one below another.
+    leap = np.zeros((*draws, (lags + periods) * size, periods * size))
+    for step in range(periods):  # j - 1
+        inside = min(step, lags)
+        given = lags - inside
+        columns = leap[..., blocks(step, 1)]
+        earlier = leap[..., blocks(step - inside, inside)]
+        columns[:] = earlier @ slopes[..., blocks(given, inside), :]  # (1)
+        columns[..., blocks(step, given), :] += slopes[..., blocks(0, given), :]  # (2)
+        columns[..., blocks(lags + step, 1), :] = np.eye(size)  # (3)
     return leap
 
 

@@ -67,7 +67,8 @@ class Scheme:
 
     Shock j, counted from 1, has at most n - j zeros. With `exogenous_instruments` the span narrows
     to the part that the instruments are correlated with. The responses of the variables that are
-    `cumulated` are summed over horizons before they are restricted or bounded.
+    `cumulated` are summed over horizons before they are restricted or bounded. The weights of
+    zeros are those of variables with residuals of unit variance, unless `in_data_units`.
     """
 
     shocks: tuple[Shock, ...]
@@ -75,6 +76,7 @@ class Scheme:
     dimension: int
     exogenous_instruments: bool = False
     cumulated: tuple[int, ...] = ()
+    in_data_units: bool = False
 
     def responses(self, draws: VarDraws, impact: Floats, horizon: int) -> Floats:
         """Responses (D, S, N, H + 1) to `impact` (D, N, S), as the restrictions mean them."""

@@ -6,6 +6,9 @@ times δ(z) |Dz Dz'|^½. Drawing columns in turn gives δ(z) Π_j |Z_j M_j Z_j'|
 holds the zeros of shock j and M_j projects off the earlier columns. The weight is the ratio, and
 the target does not depend on the order of the shocks.
 
+That volume favours moving whichever variable has the largest numbers. So θ is by default that of
+the variables divided by their residual deviations, at the posterior mean.
+
 Zeros on one shock's equation are entries of A0 itself, so |Dz Dz'| is 1. If Z picks their
 variables, the weight is then |Z Σ⁻¹ Z'|^(-½) (Arias, Caldara and Rubio-Ramírez, 2019).
 """
@@ -34,6 +37,8 @@ def log_zero_weights(
     on_parameters = [zero for zero in zeros if zero[1].kind != "instrument"]
     size, horizon = draws.covariance.shape[1], max(target.horizon for _, target in zeros)
     cells = size**2 * (horizon + 1 + draws.lags + len(zeros)) + len(zeros) ** 2
+    variances = draws.covariance.diagonal(axis1=1, axis2=2).mean(axis=0)
+    units = np.ones(size) if restrictions.scheme.in_data_units else np.sqrt(variances)
     log_weights = np.zeros(len(source))
     for chunk in chunks(len(source), cells, progress):
         at, rotation = source[chunk], columns[chunk]
@@ -44,7 +49,7 @@ def log_zero_weights(
         if on_parameters:
             impact = restrictions.basis[at] @ rotation.swapaxes(1, 2)
             log_weights[chunk] += _log_structural_volume(
-                restrictions.scheme, draws.take(at), impact, on_parameters
+                restrictions.scheme, draws.take(at), impact, on_parameters, units
             )
         if not structural.all():
             instruments = rows[:, ~structural], owners[~structural]
@@ -53,9 +58,9 @@ def log_zero_weights(
 
 
 def _log_structural_volume(
-    scheme: Scheme, draws: VarDraws, impact: Floats, zeros: list[tuple[int, Target]]
+    scheme: Scheme, draws: VarDraws, impact: Floats, zeros: list[tuple[int, Target]], units: Floats
 ) -> Floats:
-    """Log |Dz Dz'|^½ for zeros on responses and on coefficients of A0.
+    """Log |Dz Dz'|^½ for zeros on responses and on coefficients of A0, in these `units` (N,).
 
     The responses L(x) invert the structural lag polynomial, so the derivative of L_h[i, j] by its
     matrix at lag l is, but for its sign, the sum over a + b = h - l of L_a[i, :]' L_b[:, j]'. Any
@@ -77,7 +82,7 @@ def _log_structural_volume(
             elif (steps := target.horizon - lag) >= 0:
                 later = own[:, shock, :, steps::-1].swapaxes(1, 2)
                 gradients[:, position] = rows[:, :, target.index, : steps + 1] @ later
-        flat = gradients.reshape(len(impact), len(zeros), -1)
+        flat = (gradients / units).reshape(len(impact), len(zeros), -1)
         gram += flat @ flat.swapaxes(1, 2)
     return _half_log_determinant(gram)
 

@@ -72,7 +72,8 @@ def named_scheme(
                 field=f"identification.shocks.{name}",
             )
     cumulated = tuple(at for at, summed in enumerate(data.cumulated) if summed)
-    scheme = Scheme(shocks, block, dimension, signs.exogenous_instruments, cumulated)
+    raw = signs.zero_weights == "data_units"
+    scheme = Scheme(shocks, block, dimension, signs.exogenous_instruments, cumulated, raw)
     told = {story.shock for story in stories}
     alike = _alike({name: own for name, own in ranges.items() if name not in told})
     return NamedScheme(scheme, names, origins, (*_normalizing(spec, data, ranges), *alike))
