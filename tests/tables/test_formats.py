@@ -2,6 +2,7 @@ import datetime as dt
 import gzip
 import io
 import json
+import random
 import zipfile
 
 import pandas as pd
@@ -227,3 +228,34 @@ def test_json_depth():
 def test_options_are_validated(options):
     with pytest.raises(ValidationError):
         ReadOptions(**options)
+
+
+@pytest.mark.parametrize("row", [b"%s,1.5\n", b'{"name": "%s", "x": 1.5}\n'], ids=["CSV", "JSON"])
+def test_a_long_text_without_dates_is_refused_on_its_first_rows(row):
+    content = gzip.compress(row % (b"a" * 200) * 50_000)
+    # The damage at the end is never reached.
+    assert refusal(content[:-8] + bytes(8)).code == "no_dates"
+
+
+def test_a_long_text_is_read_whole_after_its_first_rows_were_tried():
+    days = pd.date_range("1900-01-01", periods=45_000).strftime("%Y-%m-%d")
+    content = "date,note\n" + "".join(f'{day},"{"a" * 100}\n{"b" * 100}"\n' for day in days)
+    assert iso_dates(read(content)) == list(days)
+
+
+def test_a_packed_workbook_may_not_expand_without_bound():
+    content = gzip.compress(b"PAR1") + gzip.compress(bytes(2**20)) * 130
+    assert "20 times its size" in refusal(content).message
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_brackets_and_quotes_inside_json_strings_are_no_structure(seed):
+    dice = random.Random(seed)
+    notes = [
+        "a" + "".join(dice.choices('[[{,"\\ ', k=dice.randrange(900))) + "z" for _ in range(3000)
+    ]
+    content = json.dumps([{"date": "2024-01-31", "x": note} for note in notes]).encode()
+    table = read_table(content, limits=ReadLimits(json_depth=2, cells=6000))
+    assert table.frame["x"].tolist() == notes
+    with pytest.raises(TooLargeError, match="nested"):
+        read_table(content[:-1] + b",[[]]]", limits=ReadLimits(json_depth=2))

@@ -48,6 +48,7 @@ def upload(
 def add_rows(
     service: Service, name: str, content: bytes, options: ReadOptions, mode: MergeMode
 ) -> resources.Upload:
+    """Merge a file's rows, read at the dataset's frequency and zone, into the next vintage."""
     with service.database.read() as session:
         summary = _editable(session, name).summary
     own = {"frequency": summary["frequency"], "timezone": summary["timezone"]}
@@ -65,6 +66,8 @@ def add_rows(
 
 
 def remove_rows(service: Service, name: str, date: str) -> resources.Upload:
+    """Store the next vintage without the rows that fall in an ISO date or period."""
+
     def edit(table: Table) -> Table:
         return without_rows(table, table.within(date, date))
 
@@ -72,6 +75,7 @@ def remove_rows(service: Service, name: str, date: str) -> resources.Upload:
 
 
 def remove_dataset(service: Service, name: str) -> None:
+    """Delete a dataset or feed with all its vintages."""
     with service.database.write() as session:
         _changeable(session, name)
         datasets.remove(session, name)

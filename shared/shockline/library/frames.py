@@ -92,6 +92,7 @@ def _plain_cells(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def as_file(data: Data, options: Mapping[str, Any]) -> File:
+    """Bytes, a path or a frame, with checked options. A frame's `attrs` supply defaults."""
     if isinstance(data, bytes):
         return File(data, _checked(options))
     if isinstance(data, str | os.PathLike):
@@ -115,6 +116,7 @@ def as_file(data: Data, options: Mapping[str, Any]) -> File:
 
 
 def is_simulated(path: FilePath) -> bool:
+    """Whether a file's name marks its data as simulated."""
     return Path(path).stem.endswith(SIMULATED_SUFFIX)
 
 
@@ -149,6 +151,9 @@ def unindexed(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def iso_period(period: pd.Period) -> str:
+    """A period as answers write it: 2024-Q3, or a week's Monday."""
+    if period.freqstr.startswith("W"):
+        return str((period.end_time - pd.Timedelta(days=period.end_time.day_of_week)).date())
     return str(period).replace("Q", "-Q")
 
 

@@ -150,6 +150,7 @@ def _merged_panel(
 
 
 def without_rows(table: Table, rows: np.ndarray) -> Table:
+    """The table less the marked rows, which must be some but not all."""
     if not rows.any():
         raise NotFoundError("No row has that date.", field="date")
     if rows.all():

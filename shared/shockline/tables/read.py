@@ -1,13 +1,14 @@
 """From a user's file or DataFrame to a table."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 
 from shockline.tables.options import ReadLimits, ReadOptions
 from shockline.tables.reading.assemble import assemble
 from shockline.tables.reading.cells import Grid, Sheet
-from shockline.tables.reading.files.formats import list_sheets, open_file
+from shockline.tables.reading.files.formats import Opened, list_sheets, open_file
 from shockline.tables.reading.files.frames import frame_sheet
 from shockline.tables.reading.layout.joining import join_tables
 from shockline.tables.reading.regular_frame import regular_table
@@ -34,12 +35,17 @@ def read_tables(
     limits, tables = limits or _LIMITS, []
     book = None
     for asked in choices:
-        opened, options = (book, asked) if book else open_file(content, asked, limits)
+        trial = partial(_table, options=asked, limits=limits)
+        opened, options = (book, asked) if book else open_file(content, asked, limits, trial)
         if options is asked and not isinstance(opened, Grid | Sheet) and asked.sheet is not None:
             book = opened
-        sheets = find_sheets(opened, options, limits)
-        tables.append(join_tables([assemble(sheet, options, limits) for sheet in sheets], limits))
+        tables.append(_table(opened, options, limits))
     return tables
+
+
+def _table(opened: Opened, options: ReadOptions, limits: ReadLimits) -> Table:
+    sheets = find_sheets(opened, options, limits)
+    return join_tables([assemble(sheet, options, limits) for sheet in sheets], limits)
 
 
 def table_from_frame(frame: pd.DataFrame, options: ReadOptions | None = None) -> Table:

@@ -123,7 +123,8 @@ def with_years(text: Text) -> tuple[Text, tuple[Notice, ...]]:
     years = text.str.extract(f"({_YEAR})", expand=False)
     parts = text.str.replace(rf"^{_YEAR}[-/.,:_ 年]*", "", regex=True)
     codes = parts.map(period_codes(parts.unique()[:200].tolist())).astype("str")
-    filled = (years.ffill() + codes).fillna(text).rename(text.name)
+    filled = (years.ffill() + codes).fillna(text)
+    filled.name = text.name
     return filled, (_carried(text, (years.isna() & codes.notna()).to_numpy()),)
 
 

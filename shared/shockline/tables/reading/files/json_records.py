@@ -12,6 +12,7 @@ from shockline.tables.reading.cells import Sheet, quoted, unreadable
 from shockline.tables.reading.files.frames import frame_sheet
 
 _SPACE = re.compile(r"\s*")
+_RECORD = re.compile(r'[\s\[,]*+(\{(?:"(?:[^"\\]|\\.)*+"|[^"{}\[\]])*+\})')
 
 
 def read_json(text: str, limits: ReadLimits) -> Sheet:
@@ -20,6 +21,15 @@ def read_json(text: str, limits: ReadLimits) -> Sheet:
     with unreadable("JSON"):
         frame = _frame(documents[0] if len(documents) == 1 else documents, limits)
     return frame_sheet(frame)
+
+
+def first_records(start: str, most: int) -> str:
+    """The flat records with which a list starts, as a list of their own. Perhaps it is empty."""
+    records, position = [], 0
+    while len(records) < most and (found := _RECORD.match(start, position)):
+        records.append(found[1])
+        position = found.end()
+    return f"[{','.join(records)}]"
 
 
 def _documents(text: str) -> list[Any]:

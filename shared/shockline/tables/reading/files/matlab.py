@@ -9,7 +9,10 @@ import math
 import re
 import struct
 import zlib
+from collections import deque
 from collections.abc import Iterator
+from itertools import chain
+from typing import IO
 
 import numpy as np
 
@@ -36,11 +39,9 @@ def read_matlab(content: bytes, limits: ReadLimits) -> Workspace:
     """Numbers, text, cells and structs. Objects and functions are left out, and nothing is run."""
     from scipy.io import loadmat
 
-    if b"\x02" in content[124:126]:
-        message = "MATLAB files of version 7.3 are not read. Save it with save(file, '-v7')."
-        raise InputError(message, code="unknown_format")
     with unreadable("MATLAB file"):
-        plain, others = _plain_variables(content, limits)
+        parts, others = check_matlab(io.BytesIO(content), limits)
+        plain = b"".join(memoryview(content)[part] for part in parts)
         variables = loadmat(io.BytesIO(plain))  # type: ignore[arg-type]
         arrays = {
             name: array
@@ -78,41 +79,49 @@ def _arrays(name: str, value: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
         yield name, np.empty(0)
 
 
-def _plain_variables(content: bytes, limits: ReadLimits) -> tuple[bytes, list[str]]:
-    """The file with only the variables that were walked through, and the names of the others."""
-    order, view = "<" if content[126:128] == b"IM" else ">", memoryview(content)
-    kept, others, tally = [view[:_HEADER_BYTES]], [], Tally(limits)
-    start = _HEADER_BYTES
-    while start < len(content):
-        kind, size = struct.unpack_from(order + "II", content, start)
-        end = start + 8 + size
-        if end > len(content):
-            raise EOFError("a variable ends early")
-        is_packed = kind == _COMPRESSED
+def check_matlab(stream: IO[bytes], limits: ReadLimits) -> tuple[list[slice], list[str]]:
+    """Where the header and the plain variables are in the file, and the names of the others."""
+    header = stream.read(_HEADER_BYTES)
+    if b"\x02" in header[124:126]:
+        message = "MATLAB files of version 7.3 are not read. Save it with save(file, '-v7')."
+        raise InputError(message, code="unknown_format")
+    order, tally = "<" if header[126:] == b"IM" else ">", Tally(limits)
+    kept, others, start = [slice(_HEADER_BYTES)], [], _HEADER_BYTES
+    while tag := stream.read(8):
+        kind, size = struct.unpack(order + "II", tag)
+        blocks = _blocks(stream, size)
         walk = _Walk(
-            _inflated(view[start + 8 : end]) if is_packed else iter([view[start:end]]), order, tally
+            _inflated(blocks) if kind == _COMPRESSED else chain([tag], blocks), order, tally
         )
         if walk.matrix():
-            kept.append(view[start:end])
+            kept.append(slice(start, start + 8 + size))
         elif walk.name:
             others.append(walk.name)
-        start = end
-    return b"".join(kept), others
+        deque(blocks, maxlen=0)
+        start += 8 + size
+    return kept, others
 
 
-def _inflated(packed: memoryview) -> Iterator[memoryview]:
+def _blocks(stream: IO[bytes], size: int) -> Iterator[bytes]:
+    while size:
+        if not (block := stream.read(min(size, BLOCK // 16))):
+            raise EOFError("a variable ends early")
+        size -= len(block)
+        yield block
+
+
+def _inflated(blocks: Iterator[bytes]) -> Iterator[bytes]:
     inflater = zlib.decompressobj()
-    for start in range(0, len(packed), BLOCK // 16):
-        rest: memoryview | bytes = packed[start : start + BLOCK // 16]
+    for rest in blocks:
         while block := inflater.decompress(rest, BLOCK):
-            yield memoryview(block)
+            yield block
             rest = inflater.unconsumed_tail
 
 
 class _Walk:
     """Follows one variable's elements in the order in which SciPy will read them."""
 
-    def __init__(self, blocks: Iterator[memoryview], order: str, tally: Tally) -> None:
+    def __init__(self, blocks: Iterator[bytes], order: str, tally: Tally) -> None:
         self.name = ""
         self._blocks, self._order, self._tally = blocks, order, tally
         self._rest = memoryview(b"")
@@ -168,7 +177,7 @@ class _Walk:
     def _take(self, size: int, *, keep: bool = True) -> bytes:
         parts = []
         while size:
-            self._rest = self._rest or next(self._blocks, memoryview(b""))
+            self._rest = self._rest or memoryview(next(self._blocks, b""))
             if not self._rest:
                 raise EOFError("a variable ends early")
             part, self._rest = self._rest[:size], self._rest[size:]

@@ -15,7 +15,6 @@ from shockline.tables.reading.files.encodings import marked_encoding
 
 # A comment or a code fence above it is a mistake that the JSON reader names.
 JSON_START = re.compile(r'((//|```).*\s*)?(\{\s*("|\}|$)|\[\s*([\[\]{]|$))')
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))
 _FIRST_RECORD = re.compile(rb"\[\{(,*)\}")
 
 
@@ -72,14 +71,31 @@ def _check_json(blocks: Iterable[bytes], limits: ReadLimits) -> None:
 
 def _structure(blocks: Iterable[bytes]) -> Iterator[np.ndarray]:
     """The brackets and commas that stand outside strings."""
-    in_string, escape = False, b""
+    in_string, escape, unbroken = False, b"", 0
     for block in blocks:
         if escape or b"\\" in block:
             block = (escape + block).replace(b"\\\\", b"").replace(b'\\"', b"")
             escape = b"\\" if block.endswith(b"\\") else b""
-        marks = np.frombuffer(block.translate(None, _NOT_STRUCTURE), np.uint8)
-        if marks.size:
-            quotes = marks == ord('"')
-            inside = np.logical_xor.accumulate(quotes) ^ in_string
-            in_string = bool(inside[-1])
-            yield marks.compress(~(inside | quotes))
+        codes = np.frombuffer(block + b" " * (64 - len(block) % 64), np.uint8)
+        inside = _running_parity(_bits(codes == ord('"')), in_string)
+        in_string = bool(inside[-1] >> 63)
+        curly = codes | 0x20  # This bit tells square brackets from curly ones.
+        wanted = _bits(codes == ord(",")) | _bits(curly == ord("{")) | _bits(curly == ord("}"))
+        outside = np.unpackbits((wanted & ~inside).view(np.uint8), bitorder="little")
+        marks = codes[np.flatnonzero(outside.view(bool))]
+        unbroken = 0 if marks.size else unbroken + len(block)
+        check_line(unbroken // 4)
+        yield marks
+
+
+def _bits(mask: np.ndarray) -> np.ndarray:
+    return np.packbits(mask, bitorder="little").view("<u8")
+
+
+def _running_parity(words: np.ndarray, is_odd: bool) -> np.ndarray:
+    """For each bit, whether an odd number are set up to it, 64 at a time as in simdjson."""
+    for shift in (1, 2, 4, 8, 16, 32):
+        words ^= words << shift
+    own = (words >> 63).astype(bool)
+    before = np.logical_xor.accumulate(own) ^ own ^ is_odd
+    return np.where(before, ~words, words)

@@ -7,8 +7,10 @@ hundreds of gigabytes. The size that a sheet declares cannot be trusted; its cel
 import posixpath
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
+from itertools import accumulate
 from xml.parsers import expat
 
 from shockline.errors import InputError, TooLargeError
@@ -19,6 +21,7 @@ from shockline.tables.reading.files.archives import Packed
 _Attributes = dict[str, str]
 _ALWAYS_SMALL = 2_000_000
 _SPARSEST = 100
+_SHARED_STRING = re.compile(rb't="s"><v>(\d+)<')
 
 
 class XlsxSize:
@@ -35,18 +38,15 @@ class XlsxSize:
         # end shows that in the checksum. A sheet's turn comes when it is asked for.
         for member in archive.infolist():
             if "worksheets/" not in member.filename:
-                for (strings,) in self._running_counts(member, b"<si>"):
+                counts = (block.count(b"<si>") for block in self._blocks(member))
+                for strings in accumulate(counts):
                     limits.check_size(strings * self.BYTES_PER_CELL)
         self._string_lengths = self._shared_string_lengths()
         self._bytes = 0
 
     def check_sheet(self, name: str) -> dict[tuple[int, int], str]:
         """Refuse a sheet past the limits. Returns its error cells by row and column, from 1."""
-        # Counting end tags is twenty times as fast as parsing, and never counts too many.
-        member = self._archive.getinfo(self._members[self._parts[name].lower()])
-        for rows, values in self._running_counts(member, b"</c></row>", b"</v>"):
-            self._limits.check_shape(rows, values // (rows + 1), with_titles=True)
-            self._limits.check_size(self._bytes + values * self.BYTES_PER_CELL)
+        self._count_tags(self._archive.getinfo(self._members[self._parts[name].lower()]))
         cells = _Cells(name, self._string_lengths, self._limits)
         self._parse(self._parts[name], cells.start, cells.text)
         cells.close()
@@ -61,11 +61,20 @@ class XlsxSize:
         self._limits.check_size(self._bytes)
         return cells.errors
 
-    def _running_counts(self, member: zipfile.ZipInfo, *tags: bytes) -> Iterator[list[int]]:
-        counts = [0] * len(tags)
-        for block in Packed("ZIP", partial(self._archive.open, member)).blocks(self._limits):
-            counts = [count + block.count(tag) for count, tag in zip(counts, tags, strict=True)]
-            yield counts
+    def _count_tags(self, member: zipfile.ZipInfo) -> None:
+        """This is twenty times as fast as parsing, and never counts too many."""
+        rows = values = characters = 0
+        has_long_strings = max(self._string_lengths, default=0) > self.BYTES_PER_CELL
+        for block in self._blocks(member):
+            rows, values = rows + block.count(b"</c></row>"), values + block.count(b"</v>")
+            if has_long_strings:
+                uses = Counter(_SHARED_STRING.findall(block)).items()
+                characters += sum(self._string_lengths[int(at)] * count for at, count in uses)
+            self._limits.check_shape(rows, values // (rows + 1), with_titles=True)
+            self._limits.check_size(self._bytes + values * self.BYTES_PER_CELL + characters)
+
+    def _blocks(self, member: zipfile.ZipInfo) -> Iterator[bytes]:
+        return Packed("ZIP", partial(self._archive.open, member)).blocks(self._limits)
 
     def _sheet_parts(self) -> dict[str, str]:
         links: dict[str, str] = {}

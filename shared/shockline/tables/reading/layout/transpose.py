@@ -127,7 +127,7 @@ def _check_lengths(grid: Grid, body: pd.DataFrame, across: Across) -> tuple[Noti
     is_cut = grid.ends_mid_line and body.index[-1] == grid.cells.index[-1] and short.iloc[-1]
     faulty = overflows | (short & (grid.delimiter == "whitespace"))
     if faulty.any() or is_cut:
-        row = int(body.index[faulty.argmax() if faulty.any() else -1])
+        row = int(body.index[int(faulty.argmax()) if faulty.any() else -1])
         raise InputError(
             f"Row {row} has {lengths[row]} cells, but the dates in row {header_row} have {width}. "
             "Put quotes around names that hold the separator, or download the file again if it "
