@@ -61,7 +61,7 @@ export async function post(path, body) {
 /** Every item of a paged list. */
 export async function getAll(path) {
   const items = [];
-  for (let offset = 0; offset !== null;) {
+  for (let offset = 0; offset !== null; ) {
     const page = await get(path, { limit: 1000, offset });
     items.push(...page.items);
     offset = page.next_offset;

@@ -13,7 +13,10 @@ export function watchLanes(outlet) {
   async function look() {
     // A server that does not answer is reported by the view itself.
     const { lanes = [] } = await get("/readyz").catch(() => ({}));
-    const text = lanes.filter(({ served }) => !served).map(describe).join(" ");
+    const text = lanes
+      .filter(({ served }) => !served)
+      .map(describe)
+      .join(" ");
     if (text === shown) return;
     shown = text;
     const title = h("strong", {}, "Work is held up. ");

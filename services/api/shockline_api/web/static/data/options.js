@@ -25,7 +25,9 @@ const CHOICES = {
 /** {fields, controls, given(), reset()}. `preset` has the values to start from. */
 export async function readingOptions(preset) {
   const { parameters } = (await described()).paths["/v1/datasets/{name}"].put;
-  const options = parameters.filter((one) => one.in === "query" && one.name !== "private").map(option);
+  const options = parameters
+    .filter((one) => one.in === "query" && one.name !== "private")
+    .map(option);
   const reset = () => {
     for (const { name, control } of options) {
       control.value = [preset[name] ?? []].flat().join("; ");
@@ -52,6 +54,7 @@ function option({ name, schema, description = "" }) {
     : select([["", unsaid], ...choices.map((choice) => [String(choice), text(choice)])]);
   // Its choices say all that its description does.
   const hint = name !== "day_first" && description && prose(description);
-  const read = () => (isList ? control.value.split(";") : [control.value]).map((part) => part.trim());
+  const read = () =>
+    (isList ? control.value.split(";") : [control.value]).map((part) => part.trim());
   return { name, control, read, drawn: field(LABELS[name] ?? words(name), control, hint) };
 }

@@ -40,7 +40,12 @@ export async function datasetsView() {
       ? `Stored as vintage ${dataset.vintage} of ${dataset.name}. `
       : `${dataset.name} already holds these numbers, so no new vintage was made. `;
     const check = "If anything below is wrong, say how to read the file and upload it again. ";
-    const next = notice("good", stored, check, link(`#/new?dataset=${dataset.name}`, "Use it in a run"));
+    const next = notice(
+      "good",
+      stored,
+      check,
+      link(`#/new?dataset=${dataset.name}`, "Use it in a run"),
+    );
     fill(account, card("How the file was understood", next, understood(dataset)));
     goTo(account.firstChild);
     return refresh();

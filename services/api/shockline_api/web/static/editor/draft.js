@@ -47,7 +47,9 @@ export class Draft {
   columns(dataset, withText = false) {
     const columns = this.datasets.get(dataset)?.columns ?? [];
     const types = withText ? ["number", "text"] : ["number"];
-    return types.flatMap((type) => columns.filter((one) => one.type === type)).map(({ name }) => name);
+    return types
+      .flatMap((type) => columns.filter((one) => one.type === type))
+      .map(({ name }) => name);
   }
 
   /** The id and description of recent runs that have impulse responses. */

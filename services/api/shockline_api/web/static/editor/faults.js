@@ -34,7 +34,8 @@ function nearest(form, path) {
   for (let depth = steps.length; depth > 0; depth--) {
     const start = CSS.escape(steps.slice(0, depth).join("."));
     const found =
-      form.querySelector(`[data-path="${start}"]`) ?? form.querySelector(`[data-path^="${start}."]`);
+      form.querySelector(`[data-path="${start}"]`) ??
+      form.querySelector(`[data-path^="${start}."]`);
     if (found) return found;
   }
   return null;

@@ -17,7 +17,11 @@ const SECTIONS = [
 
 export function sections(root) {
   if (!isObject(root.value.base)) return cardsOf(root);
-  const members = arranged(root, entriesOf(root, (key) => key !== "base"), { name: "members" });
+  const members = arranged(
+    root,
+    entriesOf(root, (key) => key !== "base"),
+    { name: "members" },
+  );
   // A comparison publishes nothing.
   const cards = cardsOf(root.child("base"), (key) => key !== "publish" || root.value.base.publish);
   return cards.toSpliced(-1, 0, card("What to compare", members));

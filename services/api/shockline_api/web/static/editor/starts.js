@@ -48,7 +48,9 @@ async function fromTemplate(draft, name) {
 }
 
 async function fromJob(draft, id, query) {
-  const job = await get(`/v1/${query.get("from") === "comparisons" ? "comparisons" : "runs"}/${id}`);
+  const job = await get(
+    `/v1/${query.get("from") === "comparisons" ? "comparisons" : "runs"}/${id}`,
+  );
   draft.spec = job.spec;
   draft.dropDefaults();
   return { top: heading(`Change and run again: ${jobTitle(job)}`) };

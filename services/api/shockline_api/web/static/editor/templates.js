@@ -18,7 +18,8 @@ const MODELS = [
 export async function templatesView({ query }) {
   const lists = ["/v1/templates", "/v1/datasets"].map(getAll);
   const [templates, datasets] = await Promise.all([...lists, loadKinds()]);
-  const lead = "Start from a blank model or from a template. Either way, you can change everything.";
+  const lead =
+    "Start from a blank model or from a template. Either way, you can change everything.";
   return [
     heading("New run", lead),
     h("h2", {}, "Blank models"),
@@ -44,7 +45,8 @@ function blanks(dataset) {
 
 function gallery(templates, stored) {
   const lacking = (template) => Object.keys(template.datasets).filter((name) => !stored.has(name));
-  const isSimulated = ({ datasets }) => Object.keys(datasets).some((name) => stored.get(name)?.simulated);
+  const isSimulated = ({ datasets }) =>
+    Object.keys(datasets).some((name) => stored.get(name)?.simulated);
   const tile = (template) => {
     const absent = lacking(template);
     return h(
@@ -84,7 +86,8 @@ function narrow(groups, wanted) {
   let left = 0;
   for (const group of groups) {
     const tiles = [...group.querySelectorAll(".tile")];
-    for (const tile of tiles) tile.hidden = !words.every((word) => folded(tile.textContent).includes(word));
+    for (const tile of tiles)
+      tile.hidden = !words.every((word) => folded(tile.textContent).includes(word));
     group.hidden = tiles.every(({ hidden }) => hidden);
     left += tiles.filter(({ hidden }) => !hidden).length;
   }

@@ -61,7 +61,9 @@ async function movement(latest, before) {
       cell: (path) => cell(path, horizon),
     })),
   ];
-  const news = Object.keys(latest.inputs).filter((name) => latest.inputs[name] !== before.inputs[name]);
+  const news = Object.keys(latest.inputs).filter(
+    (name) => latest.inputs[name] !== before.inputs[name],
+  );
   return [
     h(
       "p",

@@ -33,8 +33,13 @@ export function listRows(place, { schema }) {
   };
   const add = (shape) => {
     const list = items();
-    const next = (shape.kind === "series" && nextSeries(place.draft, list)) || blank(shape, place.key);
-    if (next.name) next.name = unusedName(next.name, list.map((one) => one?.name));
+    const next =
+      (shape.kind === "series" && nextSeries(place.draft, list)) || blank(shape, place.key);
+    if (next.name)
+      next.name = unusedName(
+        next.name,
+        list.map((one) => one?.name),
+      );
     place.store([...list, next]);
     return place.child(list.length).path;
   };
@@ -98,7 +103,9 @@ export function removeEntry({ parent, key }) {
 export function keyControl(entry, allowed) {
   const { parent, draft } = entry;
   const at = { "data-path": `${entry.path}#name`, required: true };
-  const name = allowed ? select(allowed, entry.key, null, at) : h("input", { value: entry.key, ...at });
+  const name = allowed
+    ? select(allowed, entry.key, null, at)
+    : h("input", { value: entry.key, ...at });
   name.addEventListener("input", () => {
     const wanted = name.value.trim();
     const taken = wanted !== entry.key && Object.hasOwn(parent.value, wanted);

@@ -17,7 +17,8 @@ export function control(place, tools = []) {
   const shapes = shapesOf(place.schema);
   const shape = shapeOf(place.schema, place.effective);
   if (!shapes.length || (!shape && place.effective != null)) return beside(rawInput(place), tools);
-  if (shapes.length > 1 && (place.role !== "item" || !shape)) return alternatives(place, shape, tools);
+  if (shapes.length > 1 && (place.role !== "item" || !shape))
+    return alternatives(place, shape, tools);
   const [{ kind }] = shapes;
   if (["scalar", "list", "map"].includes(kind) || (shape && place.required)) {
     return shaped(place, shape ?? shapes[0], tools);
@@ -28,7 +29,11 @@ export function control(place, tools = []) {
 function shaped(place, shape, tools = [], label = undefined) {
   if (shape.kind === "series") return seriesRow(place, tools);
   if (shape.kind === "scalar") return beside(scalar(place, shape, label), tools);
-  if (shape.kind === "list") return beside(shortList(place, shape, () => listRows(place, shape)), tools);
+  if (shape.kind === "list")
+    return beside(
+      shortList(place, shape, () => listRows(place, shape)),
+      tools,
+    );
   if (shape.kind !== "map") return objectGroup(place, tools);
   return beside(isSignGrid(place) ? signGrid(place) : mapRows(place, shape), tools);
 }
@@ -48,7 +53,8 @@ function optional(place, shape, tools) {
     place.store(undefined);
     return `${place.path}#add`;
   };
-  if (shape) return shaped(place, shape, [action(place, "remove", "Remove", remove, `Remove: ${label}`)]);
+  if (shape)
+    return shaped(place, shape, [action(place, "remove", "Remove", remove, `Remove: ${label}`)]);
   const adding = action(place, "add", "Add", add, `Add: ${label}`);
   return group(place, "unset", h("div", { class: "row" }, adding, tools));
 }
@@ -59,7 +65,9 @@ function alternatives(place, shape, tools) {
   const isListed = (one) => one?.kind === "scalar" && !choicesOf(one).open;
   const { choices = [] } = shapes.some(isListed) ? choicesOf(shapes.find(isListed)) : {};
   const id = (one) => `#${shapes.indexOf(one)}`;
-  const forms = shapes.filter((one) => !isListed(one)).map((one) => [id(one), shapeText(place, one)]);
+  const forms = shapes
+    .filter((one) => !isListed(one))
+    .map((one) => [id(one), shapeText(place, one)]);
   const hasControl = shape && !isListed(shape);
   const current = hasControl ? id(shape) : String(place.effective ?? (place.required ? "" : null));
   const path = `${place.path}#form`;
@@ -77,6 +85,11 @@ function alternatives(place, shape, tools) {
     drawn.dataset.path = place.path;
     return beside(drawn, tools);
   }
-  const chosen = shaped(place, shape, [], `${labelOf(place)}: ${shapeText(place, shape).toLowerCase()}`);
+  const chosen = shaped(
+    place,
+    shape,
+    [],
+    `${labelOf(place)}: ${shapeText(place, shape).toLowerCase()}`,
+  );
   return h("div", { class: "alternatives" }, beside(drawn, tools), chosen);
 }

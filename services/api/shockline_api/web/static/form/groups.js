@@ -41,7 +41,12 @@ export function arranged(place, entries, { name = "", summary = "More options", 
   const id = `${place.path}#${name}`;
   const inside = h("div", { class: "fields" });
   const reveal = () => inside.hasChildNodes() || fill(inside, drawn(folded));
-  const fold = h("details", { open: opened.has(id) }, h("summary", { onclick: reveal }, summary), inside);
+  const fold = h(
+    "details",
+    { open: opened.has(id) },
+    h("summary", { onclick: reveal }, summary),
+    inside,
+  );
   fold.addEventListener("toggle", () => {
     if (fold.open) reveal();
     opened[fold.open ? "add" : "delete"](id);

@@ -43,7 +43,9 @@ export function modelAround(place) {
     return [outer, ...inner.map((key) => outer.child(key))];
   });
   const isModel = ({ value }) =>
-    isObject(value) && ("kind" in value || Array.isArray(value.series)) && variablesOf(value).length;
+    isObject(value) &&
+    ("kind" in value || Array.isArray(value.series)) &&
+    variablesOf(value).length;
   return candidates.find(isModel);
 }
 
@@ -84,7 +86,8 @@ export function follow(model, old, name) {
       field.key === "same_shocks" ||
       (isRecursive && ["shock", "shocks"].includes(field.key));
     if (mentions && value === old) place.store(name);
-    const keyed = place.key === "coefficients" || (place.role === "entry" && field.key === "shocks");
+    const keyed =
+      place.key === "coefficients" || (place.role === "entry" && field.key === "shocks");
     if (keyed && isObject(value) && Object.hasOwn(value, old)) {
       place.store(renamedKey(value, old, name));
     }

@@ -38,7 +38,9 @@ function entriesAt(place) {
 function isInFront(place) {
   if (place.draft.faults.some((path) => `${path}.`.startsWith(`${place.path}.`))) return true;
   const member = place.lineage.find((outer) => outer instanceof Member);
-  const inList = place.lineage.slice(0, place.lineage.indexOf(member)).some(({ role }) => role === "item");
+  const inList = place.lineage
+    .slice(0, place.lineage.indexOf(member))
+    .some(({ role }) => role === "item");
   if (member && !inList) return member.touches(place);
   return place.required || place.isSet || isCommon(place);
 }
@@ -54,7 +56,11 @@ export function objectGroup(place, tools) {
   if (!(place instanceof Member)) return group(place, "box", arranged(place, entries(), { tools }));
   const summary = "Change something for this member";
   const draw = () => arranged(place, entries(), { tools, summary });
-  return group(place, "box", following(place.draft, () => place.draft.spec.base, draw));
+  return group(
+    place,
+    "box",
+    following(place.draft, () => place.draft.spec.base, draw),
+  );
 }
 
 /** Chooses an estimator, an identification or the like. */
@@ -66,7 +72,10 @@ export function tagChoice(place, shape) {
     place.draft.reshaped(at);
   };
   const choices = [...branches.keys()].map((type) => [type, choiceText(place, type)]);
-  const chosen = select(choices, place.value?.[tag] ?? "", choose, { "data-path": at, required: true });
+  const chosen = select(choices, place.value?.[tag] ?? "", choose, {
+    "data-path": at,
+    required: true,
+  });
   const about = place.objectSchema.description?.split("\n\n")[0];
   const drawn = field(labelOf(place), chosen, about && prose(about));
   drawn.classList.add("leading");

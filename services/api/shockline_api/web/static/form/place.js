@@ -36,7 +36,8 @@ export class Place {
   /** An object that is always there, so that its fields stand among its parent's. */
   get isInline() {
     const [shape, other] = shapesOf(this.schema);
-    if (this.role !== "field" || other || (this.value != null && !isObject(this.value))) return false;
+    if (this.role !== "field" || other || (this.value != null && !isObject(this.value)))
+      return false;
     if (shape?.kind === "tagged") return this.required;
     return shape?.kind === "object" && (this.required || isObject(this.schema.default));
   }
@@ -64,7 +65,11 @@ export class Place {
     const { kind, schema } = this.collection ?? {};
     if (kind === "list") return made(schema.items ?? schema.prefixItems?.[key] ?? {}, "item");
     if (kind === "map") return made(valuesOf(schema), "entry");
-    return made(own(holder.properties, key) ?? {}, "field", Boolean(holder.required?.includes(key)));
+    return made(
+      own(holder.properties, key) ?? {},
+      "field",
+      Boolean(holder.required?.includes(key)),
+    );
   }
 
   get collection() {

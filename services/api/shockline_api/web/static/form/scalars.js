@@ -25,7 +25,11 @@ export function scalar(place, shape, label = labelOf(place)) {
   if (shape.branches.some(isNumeric)) return labelled(textInput(place, shape, at));
   const draw = (names) =>
     labelled(names.length ? nameSelect(place, names, at) : textInput(place, shape, at));
-  return following(place.draft, () => [namesFor(place), ...mention(place)], ([names]) => draw(names));
+  return following(
+    place.draft,
+    () => [namesFor(place), ...mention(place)],
+    ([names]) => draw(names),
+  );
 }
 
 /** A name can be changed from outside, when its variable is renamed. Its own edits do not count. */
@@ -38,7 +42,9 @@ export function choicePairs(place, choices) {
   const { schema, required } = place;
   const pairs = choices.map((choice) => [String(choice), choiceText(place, choice)]);
   if (offersNull(schema)) return [...pairs, ["null", "None"]];
-  return !required && schema.default == null ? [["null", choiceText(place, null)], ...pairs] : pairs;
+  return !required && schema.default == null
+    ? [["null", choiceText(place, null)], ...pairs]
+    : pairs;
 }
 
 function choiceSelect(place, choices, at) {
@@ -80,7 +86,12 @@ function textInput(place, shape, at) {
   const written = (value) => (value === null && nullable ? "none" : value);
   const example = shape.schema.examples?.[0];
   const placeholder = schema.default ?? (example && `Such as ${example}`);
-  const control = h("input", { value: written(place.value), placeholder, autocomplete: "off", ...at });
+  const control = h("input", {
+    value: written(place.value),
+    placeholder,
+    autocomplete: "off",
+    ...at,
+  });
   control.addEventListener("input", () => {
     const text = control.value.trim();
     place.choose(text ? parsed(text, shape, nullable) : undefined);
@@ -125,7 +136,8 @@ export function chooseList(place, list) {
 function numbers(place, item, nullable) {
   const written = (list) => list?.map((value) => value ?? "none").join(", ");
   const control = h("input", {
-    value: place.value?.length === 0 && place.isSet && !place.required ? "none" : written(place.value),
+    value:
+      place.value?.length === 0 && place.isSet && !place.required ? "none" : written(place.value),
     placeholder: written(place.schema.default) || "Between commas",
     required: place.required,
     "data-path": place.path,
@@ -149,11 +161,16 @@ function boxes(place, choices, text) {
     order.textContent = String(usual) === String(known) ? "" : `In the order ${known.join(", ")}.`;
   };
   const box = (choice, label) =>
-    checkbox(label, chosen().includes(choice), (checked) => {
-      const others = chosen().filter((one) => one !== choice);
-      chooseList(place, checked ? [...others, choice] : others);
-      tell();
-    }, { value: choice });
+    checkbox(
+      label,
+      chosen().includes(choice),
+      (checked) => {
+        const others = chosen().filter((one) => one !== choice);
+        chooseList(place, checked ? [...others, choice] : others);
+        tell();
+      },
+      { value: choice },
+    );
   const absent = chosen().filter((name) => !choices.includes(name));
   const all = [
     absent.map((name) => box(name, `${name} (not found)`)),
@@ -174,5 +191,9 @@ export function rawInput(place) {
       control.setCustomValidity("This is not valid JSON.");
     }
   });
-  return field(labelOf(place), control, "The form does not know this value. Empty it to remove it.");
+  return field(
+    labelOf(place),
+    control,
+    "The form does not know this value. Empty it to remove it.",
+  );
 }

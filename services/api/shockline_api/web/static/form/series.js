@@ -42,7 +42,8 @@ export function seriesRow(place, tools) {
     const { frequency } = draft.datasets.get(dataset.value) ?? {};
     if (!["event", "daily"].includes(frequency)) set("aggregate");
     // Surprises add up. What to do with daily levels is the reader's choice.
-    if (frequency === "event" && needsPeriods(place) && !place.value.aggregate) set("aggregate", "sum");
+    if (frequency === "event" && needsPeriods(place) && !place.value.aggregate)
+      set("aggregate", "sum");
     chooseColumn();
   };
   let known = nameOf(place.value);
@@ -50,7 +51,7 @@ export function seriesRow(place, tools) {
   const settle = (typing = false) => {
     const name = nameOf(place.value);
     const free = place.role === "item" ? unusedName(name, siblingNames(place)) : name;
-    if (free !== name) (typing ? option("name").store(free) : set("name", free));
+    if (free !== name) typing ? option("name").store(free) : set("name", free);
     const model = modelAround(place);
     const names = variablesOf(model?.value);
     if (known && names.includes(free) && !names.includes(known)) {

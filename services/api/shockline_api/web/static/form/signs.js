@@ -33,7 +33,11 @@ export function signGrid(place) {
     place,
     "set",
     following(place.draft, variables, ([names]) => grid(place, names)),
-    h("small", {}, "A sign holds on impact, or from then up to the horizon that you put beside it."),
+    h(
+      "small",
+      {},
+      "A sign holds on impact, or from then up to the horizon that you put beside it.",
+    ),
     h("div", { class: "row" }, action(place, "add0", "Add shock", add)),
   );
 }
@@ -45,19 +49,34 @@ function grid(place, variables) {
   const head = (shock, at) => {
     const name = keyControl(shock);
     name.ariaLabel = `Name of shock ${at + 1}`;
-    const remove = action(shock, "remove", "Remove", () => removeEntry(shock), `Remove shock ${at + 1}`);
+    const remove = action(
+      shock,
+      "remove",
+      "Remove",
+      () => removeEntry(shock),
+      `Remove shock ${at + 1}`,
+    );
     return h("th", { scope: "col" }, h("div", { class: "cell" }, name, remove));
   };
   const row = (name) => {
     const title = variables.includes(name) ? name : `${name} (not found)`;
-    const cells = shocks.map((shock, at) => h("td", {}, cell(shock.child(name), `${name} to shock ${at + 1}`)));
+    const cells = shocks.map((shock, at) =>
+      h("td", {}, cell(shock.child(name), `${name} to shock ${at + 1}`)),
+    );
     return h("tr", {}, h("th", { scope: "row" }, title), cells);
   };
   const top = h("tr", {}, h("th", { scope: "col" }, "Response of"), shocks.map(head));
   const table = h("table", { class: "signs" }, h("thead", {}, top), h("tbody", {}, names.map(row)));
   const detail = (shock) => {
     const others = names.map((name) => shock.child(name)).filter((one) => !plain(one));
-    return others.length > 0 && group(shock, "box", others.map((one) => control(one)));
+    return (
+      others.length > 0 &&
+      group(
+        shock,
+        "box",
+        others.map((one) => control(one)),
+      )
+    );
   };
   return [h("div", { class: "scroll" }, table), shocks.map(detail)];
 }
@@ -89,7 +108,10 @@ function cell(place, label) {
     draft.changed();
   };
   const at = (step) => ({ "data-path": `${place.path}${step}` });
-  const sign = select(SIGNS, shown ? shown.sign : "more", write, { "aria-label": label, ...at("#sign") });
+  const sign = select(SIGNS, shown ? shown.sign : "more", write, {
+    "aria-label": label,
+    ...at("#sign"),
+  });
   const until = h("input", {
     value: shown?.until,
     placeholder: "0",

@@ -32,7 +32,8 @@ export function pinned(job, runs) {
 /** Leaves out the defaults that the server filled into each series, which are most of a spec. */
 function shortenSeries(part) {
   for (const [key, value] of Object.entries(part)) {
-    const isDefault = typeof part.series === "string" && (SERIES_DEFAULTS.get(key) ?? null) === value;
+    const isDefault =
+      typeof part.series === "string" && (SERIES_DEFAULTS.get(key) ?? null) === value;
     if (isDefault) delete part[key];
     else if (typeof value === "object" && value !== null) shortenSeries(value);
   }
