@@ -119,3 +119,29 @@ def test_a_key_can_be_forgotten_withheld_and_given_later(visitor):
     visitor.role("button", "Try again").click()
     visitor.give_key(visitor.site.keys["read"])
     expect(visitor.role("heading", "Latest shocks")).to_be_visible()
+
+
+def test_a_team_uploads_a_private_weekly_file_with_any_of_the_readers_options(visitor, tmp_path):
+    page, site = visitor.page, visitor.site
+    weeks = pd.date_range("2020-01-03", periods=30, freq="7D", name="date")
+    pd.DataFrame({"rate": range(30)}, weeks).to_csv(tmp_path / "secret.csv")
+    visitor.arrive("data", scope="team")
+    page.get_by_text("How to read it").click()
+    visitor.field("Frequency").select_option("weekly")
+    route = site.http.get("/openapi.json").json()["paths"]["/v1/datasets/{name}"]["put"]
+    options = [one for one in route["parameters"] if one["in"] == "query"]
+    expect(page.locator("form .field:visible")).to_have_count(len(options) + len(["file", "name"]))
+    visitor.field("Seen by").select_option(label="Only my team and admins")
+    visitor.look("data-options")
+    upload(visitor, tmp_path / "secret.csv")
+    expect(visitor.fact("Frequency", visitor.card("How the file"))).to_have_text("Weekly")
+    expect(page.get_by_role("row", name="secret")).to_contain_text("Private")
+    assert site.http.get("/v1/datasets/secret").status_code == 404
+
+    visitor.role("link", "Use it in a run").click()
+    visitor.role("link", "Recursive VAR").click()
+    visitor.field("Lags").fill("1")
+    visitor.field("Bands").select_option("none")
+    visitor.role("button", "Run").click()
+    visitor.await_state("Succeeded")
+    expect(page.locator(".heading")).to_contain_text("Private")

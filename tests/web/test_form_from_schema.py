@@ -150,3 +150,11 @@ def test_a_word_that_the_page_has_never_heard_of_gets_a_field(visitor):
     expect(visitor.field("Shrink to")).to_have_accessible_description("Where it goes.")
     visitor.field("Shrink to").select_option(label="Own mean")
     assert visitor.spec["estimator"] == {"type": "var", "shrink_to": "own_mean"}
+
+
+def test_a_decimal_comma_never_becomes_two_numbers(visitor):
+    visitor.arrive("new/demo_scenario")
+    typed = {"0,25": ["0,25"], "0.25,0.5": [0.25, 0.5], "1, none; 2 3": [1, None, 2, 3]}
+    for text, path in typed.items():
+        visitor.field("Path").fill(text)
+        assert visitor.spec["path"] == path

@@ -60,10 +60,11 @@ export function facts(pairs, kind = "facts") {
   return h("dl", { class: kind }, items);
 }
 
-/** Takes the focus to something that has just appeared. */
-export function goTo(element) {
+/** Takes the focus to something that has just appeared, or that is far away. */
+export function goTo(element, block = null) {
   element.tabIndex = -1;
   element.focus();
+  if (block) element.scrollIntoView({ block });
 }
 
 /** Says something to a screen reader. */

@@ -1,6 +1,7 @@
 // A feed's rows in plain words. Feeds hold rates in percentage points; people say basis points.
 
-import { facts, h } from "../dom.js";
+import { get } from "../api.js";
+import { card, facts, h } from "../dom.js";
 import * as format from "../format.js";
 import { notice } from "../parts/notices.js";
 import { missing, plainColumns } from "../parts/tables.js";
@@ -9,6 +10,18 @@ const PARTS = [
   ["rate", "Rate surprise"],
   ["mp", "Policy shock"],
   ["cbi", "Information shock"],
+];
+const MEANINGS = [
+  [
+    "Rate surprise",
+    "How far a blend of market rates moved around the announcement. Before rounding, the two shocks add up to it.",
+  ],
+  ["Policy shock", "The part that moves stock prices against rates. Above zero is a tightening."],
+  ["Information shock", "The part that moves them with rates. Above zero is good economic news."],
+  [
+    "Basis point (bp)",
+    "A hundredth of a percentage point. Figures and downloads are in percentage points.",
+  ],
 ];
 // Below this many percentage points, a shock prints as 0.0 basis points.
 const NEGLIGIBLE = 0.0005;
@@ -20,8 +33,16 @@ export function isDecomposed({ columns }) {
 const city = (zone) => zone.split("/").at(-1).replaceAll("_", " ");
 const basisPoints = (points) => format.signed(100 * points, 1);
 
-/** The last row of `page`. */
-export function latest(page) {
+export function meanings() {
+  return card("How to read the split", facts(MEANINGS, "grid"));
+}
+
+export function newestRows({ name, vintage, newest_event }) {
+  return get(`/v1/shocks/${name}`, { vintage, start: newest_event });
+}
+
+/** The last row of a `page` of `feed`. */
+export function latest(page, feed) {
   const row = page.rows.at(-1);
   const timed = format.date(row.date).includes(":");
   const zone = timed && page.timezone && ` ${city(page.timezone)} time`;
@@ -38,7 +59,11 @@ export function latest(page) {
   );
   if (!isDecomposed(page)) {
     const values = plainColumns(page).filter(({ title }) => title !== "date");
-    return [when, facts(values.map(({ title, cell }) => [title, cell(row)]))];
+    const fact = ({ title, cell }) => {
+      const { label, unit } = feed.columns.find(({ name }) => name === title) ?? {};
+      return [label ?? title, [cell(row), row[title] !== null && unit && ` ${unit}`]];
+    };
+    return [when, facts(values.map(fact))];
   }
   if (row.mp === null) {
     const absent = row.rate === null ? "rate" : "stock price";

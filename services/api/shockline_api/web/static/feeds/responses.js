@@ -8,6 +8,7 @@ import { figure } from "../parts/files.js";
 import { failure, notice, prose, warnings } from "../parts/notices.js";
 import { missing, table } from "../parts/tables.js";
 
+export const RESPONDING_BANK = "Federal Reserve";
 const SCHEDULE = "us_responses";
 const TITLE = "US responses";
 const HORIZONS = [0, 12, 24];

@@ -5,10 +5,31 @@ import { understood } from "../data/understood.js";
 import { uploadForm } from "../data/upload.js";
 import { disclosure, facts, fill, h, link } from "../dom.js";
 import * as format from "../format.js";
-import { failure, notice, prose, warnings } from "../parts/notices.js";
+import {
+  badge,
+  failure,
+  notice,
+  privateBadge,
+  prose,
+  simulatedBadge,
+  warnings,
+} from "../parts/notices.js";
 
 // Central banks meet about every six weeks.
 const STALE_DAYS = 90;
+
+export function titleOf(feed) {
+  return feed.title ?? feed.name;
+}
+
+export function labels(feed) {
+  return [
+    feed.title && [badge(feed.name, "name"), " "],
+    simulatedBadge(feed),
+    privateBadge(feed),
+    feed.stale && badge("Stale", "failed"),
+  ];
+}
 
 export function trouble(feed) {
   const days = (Date.now() - Date.parse(feed.newest_event)) / 86_400_000;
@@ -44,6 +65,11 @@ export function freshness(feed) {
     ],
     "pairs fine",
   );
+}
+
+/** What a feed that has just been filled says about the file that filled it. */
+export function fromUpload({ name, warnings: doubts }) {
+  return [warnings(doubts), h("p", {}, link(`#/data/${name}`, "See how the file was understood"))];
 }
 
 /** The reason, and a form for each source. `onFilled(feed, upload)` is called once shocks arrive. */

@@ -9,8 +9,9 @@ export function hintOf(place) {
   const { role, key, parent, schema } = place;
   // A range of dates has no frame of its own, so its first field says what it is for.
   const range = key === "start" && parent.isInline && parent;
-  const purpose = range && (range.schema.description ?? range.objectSchema.description);
-  const text = role === "field" && [purpose, schema.description].filter(Boolean).join(" ");
+  const { title, description } = range ? range.objectSchema : {};
+  const purpose = range && [range.schema.description, title !== "Sample" && description];
+  const text = role === "field" && [purpose, schema.description].flat().filter(Boolean).join(" ");
   return text ? prose(text) : null;
 }
 

@@ -18,11 +18,7 @@ export function entriesOf(place, wanted = () => true) {
   const keys = [...new Set([...Object.keys(listed), ...given])].filter(wanted);
   const isKind = ({ key, value, schema }) => key === "kind" && value === schema.const;
   const fields = keys.map((key) => place.child(key)).filter((one) => !isKind(one));
-  const rank = (one) => {
-    if (one.isInline) return one.required ? -1 : Number.MAX_SAFE_INTEGER;
-    return isCommon(one) || !one.required ? rankOf(one) : 0;
-  };
-  return fields.sort((one, other) => rank(one) - rank(other)).flatMap(entriesAt);
+  return fields.sort((one, other) => rankOf(one) - rankOf(other)).flatMap(entriesAt);
 }
 
 function entriesAt(place) {

@@ -143,12 +143,16 @@ function numbers(place, item, nullable) {
     "data-path": place.path,
   });
   control.addEventListener("input", () => {
-    const parts = control.value.split(/[,;]/).map((part) => part.trim());
+    // 0,25 may have a decimal comma. It stays whole, to be refused, and never becomes 0 and 25.
+    const plain = item.schema.type === "integer" || control.value.includes(".");
+    const parts = control.value.split(plain ? /[,;\s]/ : /,(?!\d)|[;\s]/);
     const list = parts.filter(Boolean).map((part) => parsed(part, item, nullable));
     if (!nullable && /^none$/i.test(control.value.trim())) place.choose([]);
     else place.choose(list.length ? list : undefined);
   });
-  return field(labelOf(place), control, hintOf(place));
+  const drawn = field(labelOf(place), control, hintOf(place));
+  drawn.classList.toggle("leading", place.required);
+  return drawn;
 }
 
 function boxes(place, choices, text) {

@@ -12,15 +12,15 @@ const IN_FRONT = `
   title shocks.name events.name assets.name blocks.name dataset series variables rates rate_unit
   stock decompose.scale_to surprise surprises responses shock policy instrument
   transform aggregate variables.label variables.unit surprise_bvar.surprises.label
-  surprise_bvar.surprises.unit type lags horizon bands levels revisions prior replications draws
-  count response identification.shocks factors.shocks fat_tails.shocks controls interactions
+  surprise_bvar.surprises.unit estimator type lags horizon bands levels revisions prior replications draws
+  count response identification identification.shocks factors.shocks fat_tails.shocks controls interactions
   blocks predictors purge.forecasts flag windows match match.run match.variables variations
   normalize size sign at_least at_most horizons relative_to narrative.variable contribution
   start end seed publish`
   .trim()
   .split(/\s+/);
 // Common elsewhere, but not here.
-const FOLDED = /^(sign\.sample|shock_sample|shocks\.sample)\./;
+const FOLDED = /^(sign\.sample\.|shock_sample\.|shocks\.sample\.|run\.(title|seed|publish))/;
 
 const LABELS = {
   title: "Name of the run",
@@ -53,6 +53,7 @@ const LABELS = {
   rates: "Rate surprises",
   rate_unit: "Unit of the rates",
   stock: "Stock price surprise",
+  run: "Responses from",
   count: "Number of factors",
   variations: "Members",
   exogenous: "Exogenous regressors",
@@ -68,6 +69,7 @@ const NOUNS = {
   stock_missing: "Event",
   joined: "Further set",
   grid: "Axis",
+  "scenario.shocks": "Scenario",
   same_shocks: "Common name",
 };
 // Values, and shapes by their schema's title or their kind.
@@ -89,6 +91,8 @@ const CHOICES = {
   "comparison.normalize:null": "As in the model",
   "normalize:Normalization": "A given impact",
   "normalize:list": "One for each shock",
+  "scenario.shocks:list": "One scenario",
+  "scenario.shocks:map": "Several scenarios",
   "run:scalar": "A finished run",
   "run:IrfSpec": "A model to estimate first",
   "exclude:scalar": "Date",
@@ -142,10 +146,13 @@ export function isCommon(place) {
   return ends.some((end) => IN_FRONT.includes(end)) && !ends.some((end) => FOLDED.test(end));
 }
 
-/** Fields that are not listed follow those that are. */
+/** A field that is not listed goes with the data if it is required, and otherwise last. */
 export function rankOf(place) {
   const ranks = endsOf(place).map((end) => IN_FRONT.indexOf(end));
-  return ranks.find((rank) => rank >= 0) ?? IN_FRONT.length;
+  return (
+    ranks.find((rank) => rank >= 0) ??
+    (place.required ? IN_FRONT.indexOf("instrument") : IN_FRONT.length)
+  );
 }
 
 export function labelOf(place) {
@@ -160,7 +167,7 @@ export function labelOf(place) {
 /** What one of the things in a list or map is called. */
 export function nounOf(place) {
   if (place.role !== "field") return "Item";
-  return own(NOUNS, place.key) ?? labelOf(place).replace(/s$/, "");
+  return lookUp(NOUNS, endsOf(place)) ?? labelOf(place).replace(/s$/, "");
 }
 
 /** `value` is one of a field's values, or names one of its shapes. */
