@@ -211,7 +211,7 @@ def test_a_figure_that_cannot_be_drawn_does_not_cost_the_tables(result, tmp_path
     def refuse(*_, **__):
         raise shockline.InputError("Too many panels.")
 
-    monkeypatch.setattr("shockline.plots.runs.plot_irf", refuse)
+    monkeypatch.setattr("shockline.plots.responses.responses_figure", refuse)
     with pytest.warns(shockline.ShocklineWarning, match="irf figure was left out. Too many"):
         result.save(tmp_path, figures="svg")
     assert {"irf-simulated.csv", "shocks-simulated.svg", "run.json"} <= set(contents(tmp_path))

@@ -18,9 +18,11 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 
 from shockline.errors import InputError
+from shockline.glossary.columns import column_label
 from shockline.methods.common import Mask
 from shockline.tables.export import MEDIA_TYPES, records, write_blocks
 from shockline.tables.pages import Pages
+from shockline.tables.stata import Notes
 from shockline_api.parameters import Selection, TableFormat, TableQuery
 from shockline_api.waiting import ended as ended
 
@@ -29,8 +31,8 @@ if TYPE_CHECKING:
 
 
 _MOST_JSON_ROWS = 100_000
-# Workbooks are written cell by cell in Python, which holds up other requests.
-_MOST_XLSX_CELLS = 1_000_000
+# Workbooks are written cell by cell in Python, and Stata files are built in memory.
+_MOST_CELLS = {"xlsx": ("a workbook", 1_000_000), "dta": ("a Stata file", 10_000_000)}
 _JSON_CELLS_AT_ONCE = 100_000
 _PART_BYTES = 2**22
 _FORMATS = {"application/json": "json"} | {media: name for name, media in MEDIA_TYPES.items()}
@@ -51,6 +53,7 @@ FIGURE_ROUTE: dict[str, Any] = {
 
 
 def format_for(request: Request, query: TableQuery, default: TableFormat = "json") -> TableFormat:
+    """The query's format, else the one that the Accept header prefers."""
     offers = []
     for offer in request.headers.get("accept", "").replace(" ", "").split(","):
         media, _, weight = offer.partition(";q=")
@@ -90,10 +93,15 @@ def window(query: TableQuery, format: TableFormat, total: int) -> range:
 
 @dataclass(frozen=True)
 class Download:
-    """How an answer is labelled. `name` comes from validated names, never from free text."""
+    """How an answer is labelled. `name` comes from validated names, never from free text.
+
+    A result's `diagnostics` label its columns, and so do a dataset's `name` and `metadata`.
+    """
 
     name: str
     simulated: bool
+    diagnostics: Mapping[str, Any] | None = None
+    metadata: Mapping[str, Any] | None = None
 
     def file(self, content: bytes | IO[bytes], extension: str, media_type: str) -> Response:
         """`content` as a file that has this name."""
@@ -115,17 +123,25 @@ class Download:
             if format == "json":
                 _write_json(body.file, pages, query, {**(about or {}), "simulated": self.simulated})
                 return body.response(self._headers(), "application/json")
-            if format == "xlsx":
-                _check_workbook(pages, query)
+            if format in _MOST_CELLS:
+                _check_cells(pages, query, format)
             stop = query.offset + query.limit if query.limit else sys.maxsize
-            write_blocks(body.file, pages.take(query.offset, stop), format)
+            notes = self._notes(pages) if format == "dta" else None
+            write_blocks(body.file, pages.take(query.offset, stop), format, notes)
             return body.response(self._headers(format), MEDIA_TYPES[format])
 
     def figure(self, figure: "Figure", format: Literal["png", "svg", "pdf"]) -> Response:
+        """The figure as a file."""
         # Matplotlib loads on first use, to keep start-up quick.
         from shockline.plots import render
 
         return self.file(render(figure, format), format, _FIGURE_TYPES[format])
+
+    def _notes(self, pages: Pages) -> Notes:
+        if self.diagnostics is not None:
+            return Notes.of_result(self.diagnostics, self.simulated)
+        known = {name: column_label(self.name, name) for name in next(pages.take(0, 0)).columns}
+        return Notes.of_dataset(self.metadata or {}, known, self.simulated)
 
     def _headers(self, extension: str | None = None) -> dict[str, str]:
         headers = {"Vary": "Accept"} | ({"Shockline-Simulated": "true"} if self.simulated else {})
@@ -157,11 +173,12 @@ class _Body(ExitStack):
         return StreamingResponse(parts(), 200, headers | {"Content-Length": str(size)}, media_type)
 
 
-def _check_workbook(pages: Pages, query: TableQuery) -> None:
-    cells = len(window(query, "xlsx", pages.total())) * next(pages.take(0, 0)).shape[1]
-    if cells > _MOST_XLSX_CELLS:
+def _check_cells(pages: Pages, query: TableQuery, format: TableFormat) -> None:
+    cells = len(window(query, format, pages.total())) * next(pages.take(0, 0)).shape[1]
+    file, most = _MOST_CELLS[format]
+    if cells > most:
         raise InputError(
-            f"These are {cells:,} cells, and a workbook takes {_MOST_XLSX_CELLS:,}. "
+            f"These are {cells:,} cells, and {file} takes {most:,}. "
             "Use csv or parquet, or set a limit.",
             field="format",
         )

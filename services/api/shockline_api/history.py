@@ -57,7 +57,8 @@ def rows(
             pages = vintage_pages.rows_changed(old, stored, query.start, query.end)
         else:
             pages = vintage_pages.rows(stored, query.start, query.end)
-        download, format = Download(row.name, row.simulated), format_for(request, query)
+        download = Download(row.name, row.simulated, metadata=row.summary["metadata"])
+        format = format_for(request, query)
         return stamped(download.table(pages, query, format, about(row) | beside), row)
 
 

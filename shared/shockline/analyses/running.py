@@ -12,6 +12,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from shockline.analyses.earlier import EarlierRun
+from shockline.analyses.labels import with_labels
 from shockline.analyses.result import Later, Plan, Result
 from shockline.analyses.series import Inputs
 from shockline.errors import EstimationError, InputError
@@ -33,6 +34,13 @@ def plan(spec: Spec, tables: Mapping[str, Table], earlier: EarlierRun | None = N
     planned: Plan = planner(earlier) if isinstance(spec, ReadsRun) else planner()
     if spec.publish and not planned.publishable:
         raise InputError("This run has no dated output to publish.", field="publish")
+    estimate = planned.execute
+
+    def labelled(rng: np.random.Generator, progress: Progress) -> Result:
+        result = estimate(rng, progress)
+        return replace(result, diagnostics=with_labels(result.diagnostics, spec, tables))
+
+    planned = replace(planned, execute=labelled)
     if earlier and isinstance(spec, ReadsRun):
         return replace(planned, spec=spec.reading(earlier.record.id))
     return planned

@@ -17,6 +17,7 @@ from shockline.library.failures import warn
 from shockline.library.frames import SIMULATED_SUFFIX, Data, Options, as_file, indexed
 from shockline.library.periods import When
 from shockline.library.progress import Watcher
+from shockline.library.recognition import remembered
 from shockline.library.results import ComparisonResult, Result
 from shockline.resources import (
     Comparison,
@@ -109,7 +110,7 @@ class Client:
         about = self._server.model(Vintage, "GET", path, {"vintage": vintage, "as_of": as_of})
         warn_if_stale(about)
         query = {"vintage": about.vintage, "start": start, "end": end}
-        return indexed(
+        frame = indexed(
             self._server.frame(f"{path}/rows", query),
             about.frequency,
             simulated=about.simulated,
@@ -118,6 +119,7 @@ class Client:
             updated_at=about.updated_at.isoformat(),
             **{key: about.metadata[key] for key in about.metadata.keys() & {"transform_codes"}},
         )
+        return remembered(name, frame)
 
     def datasets(self) -> list[Vintage]:
         """The latest vintage of each dataset and feed."""

@@ -14,6 +14,7 @@ from shockline.errors import ConflictError
 from shockline.library.documents import FilePath
 from shockline.library.failures import warn
 from shockline.library.frames import indexed
+from shockline.library.recognition import remembered
 from shockline.resources import Feed, FeedRows, JoinedRows, Message, Vintage
 
 _MOST_IN_MEMORY = 64
@@ -46,7 +47,7 @@ class FeedReader:
             warn([Message(code=error.code, message=message)])
         warn_if_stale(first.feed)
         warn([*first.feed.warnings, *first.warnings])
-        return indexed(
+        frame = indexed(
             _typed(pd.DataFrame(rows, columns=first.columns)),
             first.frequency,
             simulated=first.simulated,
@@ -54,6 +55,7 @@ class FeedReader:
             vintage=first.vintage,
             updated_at=first.updated_at.isoformat(),
         )
+        return remembered(first.name, frame)
 
     def _page(self, path: str, query: Query) -> FeedRows:
         connection, query = self._connection, {**query, "format": "json"}

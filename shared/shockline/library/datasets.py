@@ -14,6 +14,7 @@ from shockline.errors import InputError
 from shockline.library.documents import Json, template
 from shockline.library.failures import UnavailableError
 from shockline.library.frames import Data, as_file
+from shockline.library.recognition import recognised
 from shockline.library.results import Result
 from shockline.resources import Message
 from shockline.specs import parse_spec
@@ -103,7 +104,7 @@ def _read(name: str, data: "Data | Result", options: Mapping[str, Any]) -> Datas
         return Dataset(data._output(), data.simulated, {"run": data.record.id})
     try:
         file = as_file(data, options)
-        table = file.table()
+        table = recognised(name, file.table(), is_file=isinstance(file.data, bytes))
     except InputError as error:
         message = f"Dataset {name!r}: {error.message}"
         raise type(error)(message, code=error.code, field=error.field) from None

@@ -15,6 +15,7 @@ from shockline.jobs import reading
 from shockline.library.failures import UnavailableError, warn
 from shockline.library.frames import indexed
 from shockline.library.periods import When, as_text
+from shockline.library.recognition import remembered
 from shockline.resources import Message, Source
 from shockline.settings import Settings, read_settings
 from shockline.sources import cache, freshness, joining, status
@@ -209,7 +210,7 @@ def _frame(settings: Settings, name: str, asked: _Asked) -> pd.DataFrame:
             session, row, asked.frequency, asked.updated_after, real_time=asked.real_time
         )
     warn(Message(**vars(one)) for one in [*notices, *table.warnings])
-    return indexed(
+    frame = indexed(
         table.tidy()[table.within(asked.start, asked.end)],
         table.frequency,
         simulated=row.simulated,
@@ -218,3 +219,4 @@ def _frame(settings: Settings, name: str, asked: _Asked) -> pd.DataFrame:
         updated_at=row.updated_at.isoformat(),
         **{key: table.metadata[key] for key in table.metadata.keys() & {"transform_codes"}},
     )
+    return remembered(name, frame)

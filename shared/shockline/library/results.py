@@ -16,8 +16,9 @@ from shockline.library.frames import SIMULATED_SUFFIX, indexed
 from shockline.library.summaries.layout import Summary
 from shockline.library.summaries.runs import comparison_summary, run_latex, run_summary
 from shockline.resources import Comparison, Message, Run
-from shockline.specs.kinds import KINDS
+from shockline.specs.kinds import KINDS, RunFigure
 from shockline.tables.export import MEDIA_TYPES, Format, encode
+from shockline.tables.stata import Notes
 from shockline.tables.table import Table
 
 if TYPE_CHECKING:
@@ -34,13 +35,16 @@ _DRAWS = "draws"
 class Contents(Protocol):
     """Where a result's numbers are: in this process, or on a server."""
 
-    def table(self, name: str) -> pd.DataFrame: ...
+    def table(self, name: str) -> pd.DataFrame:
+        """The tidy rows of one table."""
 
     @property
-    def draws(self) -> "Draws | None": ...
+    def draws(self) -> "Draws | None":
+        """The response draws, if any were kept."""
 
     @property
-    def dated(self) -> Table | None: ...
+    def dated(self) -> Table | None:
+        """The output that a later run can read, if any."""
 
 
 class _Tables(ABC, Generic[_Record]):
@@ -62,6 +66,7 @@ class _Tables(ABC, Generic[_Record]):
 
     @property
     def warnings(self) -> list[Message]:
+        """What to know before trusting the numbers."""
         return self.record.warnings
 
     def table(self, name: str) -> pd.DataFrame:
@@ -87,7 +92,10 @@ class _Tables(ABC, Generic[_Record]):
             raise InputError("figures is png, svg, pdf or None.", field="figures")
         check_folder(folder, overwrite)
         label = SIMULATED_SUFFIX * self.simulated
-        files = {f"{name}{label}.{format}": encode(rows, format) for name, rows in self._saved()}
+        files = {
+            f"{name}{label}.{format}": encode(rows, format, self._notes())
+            for name, rows in self._saved()
+        }
         if figures:
             files |= {f"{name}{label}.{figures}": image for name, image in self._images(figures)}
         if draws:
@@ -108,7 +116,11 @@ class _Tables(ABC, Generic[_Record]):
         return f"<{type(self).__name__} {self.record.id}; {'; '.join(parts)}>"
 
     def _rows(
-        self, name: str, shock: str | None = None, variable: str | None = None
+        self,
+        name: str,
+        shock: str | None = None,
+        variable: str | None = None,
+        figure: RunFigure | None = None,
     ) -> pd.DataFrame:
         if name not in self.table_names:
             raise NotFoundError(
@@ -116,12 +128,16 @@ class _Tables(ABC, Generic[_Record]):
                 code="unknown_table",
             )
         rows = self._contents.table(name)
-        for column, wanted in {"shock": shock, "variable": variable}.items():
+        for field, wanted in {"shock": shock, "variable": variable}.items():
             if wanted is not None:
+                column = getattr(figure, field, field)
                 if column not in rows or not (chosen := rows[column] == wanted).any():
-                    raise InputError(f"Table {name} has no {column} {wanted!r}.", field=column)
+                    raise InputError(f"Table {name} has no {field} {wanted!r}.", field=field)
                 rows = rows[chosen]
         return rows
+
+    def _notes(self) -> Notes:
+        return Notes.of_result(getattr(self.record, "diagnostics", {}), self.simulated)
 
     def _saved(self) -> Iterator[tuple[str, pd.DataFrame]]:
         return ((name, self._rows(name)) for name in self.table_names)
@@ -161,10 +177,12 @@ class Result(_Tables[Run]):
 
     @property
     def table_names(self) -> list[str]:
+        """What `table` takes."""
         return [name for name in self.record.tables if name != _DRAWS]
 
     @property
     def diagnostics(self) -> dict[str, Any]:
+        """Such as the first stage, and the `labels` and `units` of the series."""
         return self.record.diagnostics
 
     def draws(self) -> "Draws":
@@ -187,11 +205,12 @@ class Result(_Tables[Run]):
         shock: str | None = None,
         variable: str | None = None,
     ) -> "Figure":
-        """A Matplotlib figure: by default the responses where there are any, else the shocks."""
+        """A Matplotlib figure: such as "fevd" or "history", and by default its kind's first."""
         from shockline.plots.runs import run_figure
 
         chosen = KINDS[self.record.kind].figure(figure, self.table_names)
-        return run_figure(self.record, chosen.name, self._rows(chosen.table, shock, variable))
+        rows = self._rows(chosen.table, shock, variable, chosen)
+        return run_figure(self.record, chosen.name, rows)
 
     def summary(
         self, *, shock: str | None = None, horizons: Sequence[int] | None = None
@@ -264,6 +283,7 @@ class ComparisonResult(_Tables[Comparison]):
 
     @property
     def table_names(self) -> list[str]:
+        """What `table` takes."""
         return ["irf", "agreement", "correlations"]
 
     @property
@@ -284,9 +304,9 @@ class ComparisonResult(_Tables[Comparison]):
 
     def plot(self, *, shock: str | None = None, variable: str | None = None) -> "Figure":
         """A Matplotlib figure with a line for each member."""
-        from shockline.plots.runs import comparison_figure
+        from shockline.plots.comparison import comparison_figure
 
-        members = [member.record for member in self.members.values()]
+        members = {name: member.record for name, member in self.members.items()}
         return comparison_figure(members, self._rows("irf", shock, variable))
 
     def summary(self) -> Summary:

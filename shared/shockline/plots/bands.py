@@ -33,6 +33,7 @@ def _has_values(table: pd.DataFrame, *columns: str) -> bool:
 
 
 def values(rows: pd.DataFrame, column: str) -> np.ndarray:
+    """A column as floats, with NaN for all that cannot be drawn."""
     numbers = rows[column].to_numpy(dtype=float, na_value=np.nan)
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
@@ -62,6 +63,7 @@ class Bands:
 
     @property
     def legend(self) -> dict[str, Artist]:
+        """A key for each set that the table has."""
         entries: dict[str, Artist] = {
             f"{level}% band": Patch(facecolor=self._tints[level]) for level in self._bounded
         }
@@ -72,6 +74,7 @@ class Bands:
         }
 
     def draw(self, axes: Axes, x: np.ndarray, rows: pd.DataFrame) -> None:
+        """Shade the bounded bands, and outline the other sets."""
         for level in reversed(self._levels):
             lower, upper = values(rows, f"lower_{level}"), values(rows, f"upper_{level}")
             axes.fill_between(x, lower, upper, color=self._tints[level], linewidth=0)

@@ -6,7 +6,9 @@ from matplotlib.figure import Figure
 
 from shockline.errors import InputError
 from shockline.plots.bands import values
-from shockline.plots.style import BLUE, GREY, VERMILION, Page, caption, number_ticks, plain, require
+from shockline.plots.style import BLUE, GREY, VERMILION, Page, number_ticks, plain, require
+from shockline.plots.wording import SIMULATED, Wording
+from shockline.resources import Run
 
 _WIDTH, _HEIGHT, _LEFT = 5.2, 4.0, 0.7
 # By the signs of the rate and the stock surprise.
@@ -32,7 +34,8 @@ def plot_scatter(shocks: pd.DataFrame, *, note: str | None = None) -> Figure:
         counts.append(f"{(together == 0).sum():,} on an axis (grey)")
     if not complete.all():
         counts.append(f"{(~complete).sum():,} more without a value")
-    page = Page.of(_WIDTH, _HEIGHT + 0.55, notes=["; ".join(counts) + ".", caption(shocks, note)])
+    notes = Wording.given(shocks.attrs, None, None, note).noting("; ".join(counts) + ".").notes
+    page = Page.of(_WIDTH, _HEIGHT + 0.55, notes=notes)
     axes = page.panel(_LEFT, 0.08, _WIDTH - _LEFT - 0.2, _HEIGHT)
     axes.axvline(0, color=GREY, linewidth=0.6, zorder=1.5)
     for sign, color, marker in ((0, GREY, "s"), (-1, BLUE, "o"), (1, VERMILION, "^")):
@@ -58,6 +61,11 @@ def plot_scatter(shocks: pd.DataFrame, *, note: str | None = None) -> Figure:
     axes.set_xlabel("Interest rate surprise (percentage points)", **plain())
     axes.set_ylabel("Stock price surprise (percent)", **plain())
     return page.figure
+
+
+def scatter_figure(run: Run, shocks: pd.DataFrame) -> Figure:
+    """Rate against stock surprises."""
+    return plot_scatter(shocks, note=SIMULATED if run.simulated else None)
 
 
 def _around_zero(numbers: np.ndarray, margin: float, shorter_side: float) -> tuple[float, float]:

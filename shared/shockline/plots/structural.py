@@ -1,5 +1,6 @@
 """The figures of structural models and of scenarios."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from shockline.plots.bands import Bands, values
-from shockline.plots.comparison import plot_comparison
+from shockline.plots.comparison import draw_overlaid
 from shockline.plots.grid import response_grid, share_scales
-from shockline.plots.responses import plot_irf
-from shockline.plots.runs import note_on
-from shockline.plots.style import INK, VERMILION, fitted, require
+from shockline.plots.responses import draw_responses
+from shockline.plots.style import INK, VERMILION, require
+from shockline.plots.wording import USUAL_SHOCKS, Wording, of_responses
 from shockline.resources import Run
 
 _DOTS: dict[str, Any] = {"marker": ".", "markersize": 2.5}
@@ -21,11 +22,18 @@ _TARGET: dict[str, Any] = _DOTS | {"color": INK, "linewidth": 1.0, "linestyle": 
 _MODEL: dict[str, Any] = _DOTS | {"color": VERMILION, "linewidth": 1.6}
 # How far explosive bands may stretch an axis, in multiples of the largest estimate.
 _MOST_REACH = 4
+_OBSERVABLES = {
+    "one_year_rate": "1-year rate",
+    "stock_prices": "Stock prices",
+    "output": "Output",
+    "price_level": "Price level",
+    "excess_bond_premium": "Excess bond premium",
+}
 
 
 def model_figure(run: Run, irf: pd.DataFrame) -> Figure:
     """The model's responses to each shock."""
-    return plot_irf(irf, units=run.diagnostics["units"], frequency="quarterly", note=note_on(run))
+    return draw_responses(irf, _of_model(run))
 
 
 def fit_figure(run: Run, fit: pd.DataFrame) -> Figure:
@@ -36,13 +44,7 @@ def fit_figure(run: Run, fit: pd.DataFrame) -> Figure:
         "Model": Line2D([], [], **_MODEL),
         "Target": Line2D([], [], **_TARGET),
     }
-    figure, panels = response_grid(
-        fit,
-        units=run.diagnostics["units"],
-        frequency="quarterly",
-        legend=legend | bands.legend,
-        notes=[note_on(run)],
-    )
+    figure, panels = response_grid(fit, _of_model(run), legend | bands.legend)
     for panel in panels:
         horizons = values(panel.rows, "horizon")
         bands.draw(panel.axes, horizons, panel.rows)
@@ -54,7 +56,7 @@ def fit_figure(run: Run, fit: pd.DataFrame) -> Figure:
 
 def scenario_figure(run: Run, irf: pd.DataFrame) -> Figure:
     """A panel for each variable, with a line for each scenario and a dot for each given value."""
-    figure = _overlaid(run, irf, run.diagnostics.get("units", {}), "Responses when")
+    figure = _overlaid(run, irf, of_responses(run, []), "Responses when")
     path = np.array(run.spec["path"], float)
     for axes, variable in zip(figure.axes, irf["variable"].unique(), strict=False):
         if variable == run.spec["variable"]:
@@ -65,24 +67,25 @@ def scenario_figure(run: Run, irf: pd.DataFrame) -> Figure:
 def implied_shocks_figure(run: Run, shocks: pd.DataFrame) -> Figure:
     """A panel for each shock, with a line for each scenario that uses it."""
     rows = shocks.rename(columns={"scenario": "shock", "shock": "variable"})
-    units = dict.fromkeys(rows["variable"], run.diagnostics["shock_unit"])
-    return _overlaid(run, rows, units, "Shocks under which")
+    wording = Wording.of(run)
+    labels = {name: wording.shock(name) for name in rows["variable"].unique()}
+    units = dict.fromkeys(labels, run.diagnostics["shock_unit"])
+    return _overlaid(run, rows, replace(wording, labels=labels, units=units), "Shocks under which")
 
 
-def _overlaid(run: Run, rows: pd.DataFrame, units: dict[str, str], heading: str) -> Figure:
+def _of_model(run: Run) -> Wording:
+    return replace(Wording.of(run), labels=_OBSERVABLES, shocks=USUAL_SHOCKS, frequency="quarterly")
+
+
+def _overlaid(run: Run, rows: pd.DataFrame, wording: Wording, heading: str) -> Figure:
     """`rows` have the scenario in `shock`."""
-    frequency, note = run.sample.frequency if run.sample else None, note_on(run)
     if explosive := any(one.code == "explosive_shocks" for one in run.warnings):
-        note = ". ".join(filter(None, [note, "Some draws explode, so bands may leave the panels."]))
-    title = f"{heading} {run.spec['variable']} follows the path"
+        wording = wording.noting("Some draws explode, so bands may leave the panels.")
+    title = f"{heading} {Wording.of(run).label(run.spec['variable'])} follows the path"
     if len(names := rows["shock"].unique()) == 1:
-        figure = plot_irf(rows, units=units, frequency=frequency, note=note)
-        title += f": {names[0]}"
+        figure = draw_responses(rows, wording, title=f"{title}: {names[0]}")
     else:
-        members = rows.assign(member=rows["shock"], shock="")
-        figure = plot_comparison(members, units=units, frequency=frequency, note=note)
-    # The grid's own words are for a single shock at horizon 0.
-    figure.texts[0].set_text(fitted(title, 0.75 * figure.get_figwidth()))
+        figure = draw_overlaid(rows.assign(member=rows["shock"], shock=""), wording, title=title)
     estimates = rows.groupby("variable", sort=False)["estimate"]
     for axes, (_, own) in zip(figure.axes, estimates, strict=False):
         axes.xaxis.label.set_text(axes.get_xlabel().replace("after the shock", "from the start"))

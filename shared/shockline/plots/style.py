@@ -2,10 +2,10 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 from matplotlib.artist import Artist
@@ -20,7 +20,9 @@ from shockline.plots.output import NotebookFigure
 # Okabe and Ito's palette for colour-blind readers, without its yellow, which fades on white.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
 BLUE, VERMILION, GREEN = PALETTE[:3]
-INK, GREY = "#1A1A1A", "#5E5E5E"
+INK, GREY, LIGHT_GREY = "#1A1A1A", "#5E5E5E", "#C8C8C8"
+
+_Item = TypeVar("_Item")
 
 PAGE_WIDTH = 6.5
 _LINE_INCHES = 0.19
@@ -52,6 +54,7 @@ def fitted(text: object, inches: float, lines: int = 1) -> str:
 
 
 def require(table: pd.DataFrame, columns: Iterable[str], figure: str) -> None:
+    """Refuse a table that lacks these columns, or has no rows."""
     if absent := [name for name in columns if name not in table.columns]:
         message = f"{figure} needs a table with the columns {', '.join(absent)}."
         raise InputError(message, code="no_figure")
@@ -59,15 +62,16 @@ def require(table: pd.DataFrame, columns: Iterable[str], figure: str) -> None:
         raise InputError(f"{figure} has no rows to show. Widen the selection.", code="no_figure")
 
 
-def caption(table: pd.DataFrame, note: str | None) -> str | None:
-    """Simulated results say so unless the caller has a note of their own."""
-    return note or ("Simulated data" if table.attrs.get("simulated") else None)
+def first_of(items: Sequence[_Item], most: int, noun: str) -> tuple[list[_Item], str | None]:
+    """As many as a figure holds, and the note that says so if there are more."""
+    note = f"Showing the first {most} of {len(items)} {noun}." if len(items) > most else None
+    return list(items[:most]), note
 
 
-def number_ticks(steps: int = 5) -> tuple[MaxNLocator, FuncFormatter]:
+def number_ticks(steps: int = 5, fewest: int = 3) -> tuple[MaxNLocator, FuncFormatter]:
     """Round numbers written in full, with no offset in a corner to overlook."""
     spell = FuncFormatter(lambda value, _: f"{value + 0:.6g}".replace("-", "−"))
-    return MaxNLocator(steps, steps=[1, 2, 5, 10], min_n_ticks=3), spell
+    return MaxNLocator(steps, steps=[1, 2, 5, 10], min_n_ticks=fewest), spell
 
 
 @dataclass(frozen=True)
@@ -88,21 +92,22 @@ class Page:
         legend: Mapping[str, Artist] | None = None,
         notes: Iterable[str | None] = (),
     ) -> "Page":
+        """As tall as its body, title, legend and notes need."""
         labels = [fitted(label, (width - 1) / 1.1) for label in legend or {}]
         widest = max(map(len, labels), default=0) / _CHARACTERS_PER_INCH + 0.55
         rows = math.ceil(len(labels) / max(1, int(width / widest)))
-        text = "\n".join(fitted(note, width - 0.3, 3) for note in notes if note)
+        text = "\n".join(fitted(note, 1.1 * (width - 0.3), 4) for note in notes if note)
         below_legend = 0.06 + _LINE_INCHES * 0.8 * len(text.splitlines())
         bottom = below_legend + _LINE_INCHES * rows + (0.05 if rows else 0)
-        height = bottom + body_height + (0.32 if title else 0.05)
+        heading = fitted(title or "", width * 0.85, 2)
+        height = bottom + body_height + (0.15 + 0.17 * len(heading.splitlines()) if title else 0.05)
 
         figure = NotebookFigure((width, height), facecolor="white")
         figure.set_layout_engine("none")
         if title:
-            heading = fitted(title, width * 0.75)
             figure.text(0.5, 1 - 0.08 / height, heading, ha="center", va="top", **plain(10))
         if text:
-            figure.text(0.12 / width, 0.06 / height, text, va="bottom", **plain())
+            figure.text(0.12 / width, 0.06 / height, text, va="bottom", **plain(7.5))
         if legend:
             key = figure.legend(
                 list(legend.values()),

@@ -5,7 +5,7 @@ command which only checks a spec imports no estimator and no Matplotlib.
 """
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import get_args
 
 from shockline.errors import NotFoundError
@@ -26,12 +26,17 @@ from shockline.specs.surprises import SurprisesSpec
 
 @dataclass(frozen=True)
 class RunFigure:
-    """A figure of one result `table`. `draw` takes the run's record and that table's rows."""
+    """A figure of one result `table`. `draw` takes the run's record and that table's rows.
+
+    `shock` and `variable` are the table's columns that a selection of those names reads.
+    """
 
     name: str
     title: str
     table: str
     draw: str
+    shock: str = "shock"
+    variable: str = "variable"
 
 
 @dataclass(frozen=True)
@@ -54,23 +59,28 @@ class Kind:
         return [figure for figure in self.figures if figure.table in tables]
 
     def figure(self, name: str | None, tables: Collection[str]) -> RunFigure:
-        """The figure of that name, or else the default, of a run with these `tables`."""
+        """The figure of that name or table, or else the default, of a run with these `tables`.
+
+        `shocks` also names the figure of the dated output, whatever its table is called.
+        """
         offered = self.figures_of(tables)
         for figure in offered:
-            if name in (None, figure.name):
+            if name in (None, figure.name, figure.table):
+                return figure
+            if name == "shocks" and figure.table in ("surprises", "news"):
                 return figure
         has = f"the figures {', '.join(one.name for one in offered)}" if offered else "no figure"
         raise NotFoundError(f"This run has {has}.", code="no_figure", field="figure")
 
 
-_RESPONSES = RunFigure("irf", "Impulse responses", "irf", "shockline.plots.runs:responses_figure")
-_SHOCKS = RunFigure("shocks", "Shocks", "shocks", "shockline.plots.runs:shocks_figure")
-_EXOGENOUS = RunFigure(
-    "exogenous_irf", "Responses to exogenous regressors", "exogenous_irf", _RESPONSES.draw
-)
-_SCATTER = RunFigure(
-    "scatter", "Rate against stock surprises", "shocks", "shockline.plots.runs:scatter_figure"
-)
+def _figure(
+    table: str, title: str, draw: str, name: str | None = None, **columns: str
+) -> RunFigure:
+    return RunFigure(name or table, title, table, f"shockline.plots.{draw}", **columns)
+
+
+_SHOCKS = _figure("shocks", "Shocks", "shocks:series_figure")
+_T_STATISTICS = _figure("coefficients", "t statistics", "regressions:t_statistics_figure")
 
 _REGISTERED = (
     Kind(
@@ -87,16 +97,31 @@ _REGISTERED = (
             "convergence": "R-hat and effective sample sizes",
             "imputed": "The missing values that were drawn",
             "exogenous_irf": "Responses to exogenous regressors",
+            "state_differences": "The responses in one state less those in the other",
             "lag_criteria": "Information criteria by number of lags",
         },
-        (_RESPONSES, _SHOCKS, _EXOGENOUS),
+        (
+            _figure("irf", "Impulse responses", "responses:responses_figure"),
+            _figure("shocks", "Shocks", "shocks:identified_figure"),
+            _figure("fevd", "Variance shares", "responses:variance_shares_figure"),
+            _figure("history", "Historical decomposition", "history:history_figure"),
+            _figure("contributions", "Parts of the first surprise", "shocks:contributions_figure"),
+            _figure(
+                "exogenous_irf", "Responses to exogenous regressors", "responses:exogenous_figure"
+            ),
+            _figure(
+                "state_differences",
+                "Differences between states",
+                "responses:state_differences_figure",
+            ),
+        ),
     ),
     Kind(
         PanelSpec,
         "Panel projections",
         "shockline.analyses.panel:plan",
         {"irf": "The units' responses with their bands, and how they differ by characteristic"},
-        (_RESPONSES,),
+        (_figure("irf", "Impulse responses", "responses:panel_figure"),),
     ),
     Kind(
         DecomposeSpec,
@@ -108,7 +133,10 @@ _REGISTERED = (
             "quarterly": "Shocks summed by quarter",
             "real_time": "Shocks as known at the time",
         },
-        (_SHOCKS, _SCATTER),
+        (
+            _figure("shocks", "Shocks", "shocks:decomposed_figure"),
+            _figure("shocks", "Rate against stock surprises", "scatter:scatter_figure", "scatter"),
+        ),
     ),
     Kind(
         SurprisesSpec,
@@ -119,6 +147,7 @@ _REGISTERED = (
             "windows": "The prices behind each surprise",
             "coefficients": "The effects of data releases",
         },
+        (_figure("surprises", "Surprises", "shocks:series_figure"),),
     ),
     Kind(
         FactorsSpec,
@@ -130,21 +159,37 @@ _REGISTERED = (
             "filled": "The missing values that were filled",
             "variance_shares": "The variance that each factor explains",
         },
-        (RunFigure("shocks", "Factors", "factors", _SHOCKS.draw),),
+        (
+            _figure("factors", "Factors", "shocks:series_figure", "shocks"),
+            _figure(
+                "loadings",
+                "Loadings",
+                "loadings:factor_loadings_figure",
+                shock="factor",
+                variable="series",
+            ),
+            _figure("variance_shares", "Variance explained", "loadings:explained_figure"),
+        ),
     ),
     Kind(
         HeteroskedasticitySpec,
         "Shocks from heteroskedasticity",
         "shockline.analyses.heteroskedasticity:plan",
         {"shocks": "The shocks by announcement", "loadings": "Each yield's response to the shock"},
-        (_SHOCKS,),
+        (
+            _SHOCKS,
+            _figure("loadings", "Loadings", "loadings:yield_loadings_figure", variable="response"),
+        ),
     ),
     Kind(
         FatTailsSpec,
         "Shocks with fat tails",
         "shockline.analyses.fat_tails:plan",
         {"shocks": "The shocks by announcement", "impacts": "Each shock's effect on each surprise"},
-        (_SHOCKS,),
+        (
+            _figure("shocks", "Shocks", "shocks:standardized_figure"),
+            _figure("impacts", "Effects", "loadings:impacts_figure", variable="series"),
+        ),
     ),
     Kind(
         PurgeSpec,
@@ -156,7 +201,7 @@ _REGISTERED = (
             "events": "Both parts by announcement",
             "regressions": "The fit and F test of each regression",
         },
-        (_SHOCKS,),
+        (_SHOCKS, _T_STATISTICS),
     ),
     Kind(
         PredictabilitySpec,
@@ -167,6 +212,21 @@ _REGISTERED = (
             "regressions": "The fit and F test of each regression",
             "coefficients": "The regressions' coefficients",
         },
+        (
+            _figure(
+                "regressions",
+                "Predictability",
+                "regressions:predictability_figure",
+                shock="surprise",
+            ),
+            _figure(
+                "autocorrelation",
+                "Autocorrelation",
+                "regressions:autocorrelation_figure",
+                shock="surprise",
+            ),
+            replace(_T_STATISTICS, shock="surprise"),
+        ),
     ),
     Kind(
         EventStudySpec,
@@ -180,6 +240,22 @@ _REGISTERED = (
             "noise": "The covariance of the noise in responses",
             "factors": "The latent factors with their standard errors",
         },
+        (
+            _figure(
+                "coefficients",
+                "Responses to news",
+                "events:effects_figure",
+                shock="term",
+                variable="response",
+            ),
+            _figure(
+                "variance_shares",
+                "Variance shares",
+                "events:event_shares_figure",
+                variable="response",
+            ),
+            _figure("news", "News", "shocks:news_figure"),
+        ),
     ),
     Kind(
         StructuralSpec,
@@ -192,8 +268,8 @@ _REGISTERED = (
             "optima": "Where the searches ended",
         },
         (
-            RunFigure("fit", "Model and targets", "fit", "shockline.plots.structural:fit_figure"),
-            RunFigure("irf", "Impulse responses", "irf", "shockline.plots.structural:model_figure"),
+            _figure("fit", "Model and targets", "structural:fit_figure"),
+            _figure("irf", "Impulse responses", "structural:model_figure"),
         ),
     ),
     Kind(
@@ -206,13 +282,8 @@ _REGISTERED = (
             "modesty": "Leeper and Zha's modesty statistic",
         },
         (
-            RunFigure("irf", "Responses", "irf", "shockline.plots.structural:scenario_figure"),
-            RunFigure(
-                "implied_shocks",
-                "Implied shocks",
-                "implied_shocks",
-                "shockline.plots.structural:implied_shocks_figure",
-            ),
+            _figure("irf", "Responses", "structural:scenario_figure"),
+            _figure("implied_shocks", "Implied shocks", "structural:implied_shocks_figure"),
         ),
     ),
 )

@@ -1,4 +1,4 @@
-"""Writing tables as CSV, Parquet, Excel and JSON records."""
+"""Writing tables as CSV, Parquet, Excel, Stata and JSON records."""
 
 import csv
 import datetime as dt
@@ -16,13 +16,15 @@ import pyarrow.parquet as pq
 import xlsxwriter
 
 from shockline.errors import InputError
+from shockline.tables.stata import Notes, stata_file
 
-Format = Literal["csv", "parquet", "xlsx"]
+Format = Literal["csv", "parquet", "xlsx", "dta"]
 
 MEDIA_TYPES: dict[Format, str] = {
     "csv": "text/csv",
     "parquet": "application/vnd.apache.parquet",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "dta": "application/x-stata-dta",
 }
 
 # Text that already has apostrophes before such a sign gets one more, so the guard can be undone.
@@ -32,17 +34,24 @@ _XLSX_ROWS, _XLSX_COLUMNS, _XLSX_CHARACTERS = 2**20 - 1, 2**14, 2**15 - 1
 _CHUNK_ROWS = 20_000
 
 
-def encode(frame: pd.DataFrame, format: Format) -> bytes:
-    """The columns of `frame`, without its index, as a file. The same frame gives the same bytes."""
+def encode(frame: pd.DataFrame, format: Format, notes: Notes | None = None) -> bytes:
+    """The columns of `frame`, without its index, as a file. The same frame gives the same bytes.
+
+    Only Stata has a place for `notes`.
+    """
+    if format == "dta":
+        return stata_file(frame, notes or Notes())
     if format == "parquet":
         return frame.to_parquet(index=False)
     return _csv(frame) if format == "csv" else _xlsx(frame)
 
 
-def write_blocks(file: IO[bytes], blocks: Iterable[pd.DataFrame], format: Format) -> None:
-    """Write one or more `blocks` of rows as one table. Only a workbook needs them all at once."""
-    if format == "xlsx":
-        file.write(_xlsx(pd.concat(blocks)))
+def write_blocks(
+    file: IO[bytes], blocks: Iterable[pd.DataFrame], format: Format, notes: Notes | None = None
+) -> None:
+    """Write one or more `blocks` of rows as one table. Excel and Stata need them all at once."""
+    if format in ("xlsx", "dta"):
+        file.write(encode(pd.concat(blocks), format, notes))
     elif format == "csv":
         for number, block in enumerate(blocks):
             file.write(_csv(block, header=number == 0))

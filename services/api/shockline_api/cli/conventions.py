@@ -18,13 +18,13 @@ from shockline.library.failures import (
 )
 
 if TYPE_CHECKING:
-    from shockline.library.results import ComparisonResult, Result
     from shockline.templates import Template
 
 SpecArgument = Annotated[
     str, typer.Argument(help="A JSON file with a run or a comparison, or a template's name.")
 ]
-FormatOption = Annotated[Literal["csv", "parquet", "xlsx"], typer.Option(help="Of the tables.")]
+TableOption = Annotated[str | None, typer.Option(help="Only this table of the result.")]
+FigureOption = Annotated[str | None, typer.Option(help="Only this figure of the result.")]
 FiguresOption = Annotated[Literal["png", "svg", "pdf", "none"], typer.Option(help="Their format.")]
 DrawsOption = Annotated[bool, typer.Option("--draws", help="Also write the response draws.")]
 OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result.")]
@@ -97,24 +97,13 @@ def read_options(settings: list[str]) -> dict[str, Any]:
 
 
 def split(word: str, separator: str, flag: str, form: str) -> tuple[str, str]:
+    """The two sides of a `word` that `flag` takes in this `form`."""
     left, _, right = word.partition(separator)
     if not (left and right):
         raise InputError(f"{flag} takes {form}, not {word!r}.")
     return left, right
 
 
-def save(
-    result: "Result | ComparisonResult",
-    out: Path,
-    format: FormatOption,
-    figures: FiguresOption,
-    draws: bool,
-    overwrite: bool,
-) -> None:
-    drawn = None if figures == "none" else figures
-    for path in result.save(out, format=format, figures=drawn, draws=draws, overwrite=overwrite):
-        print(path)
-
-
 def say(kind: str, message: str) -> None:
+    """Print a warning or an error as one line."""
     typer.echo(f"{kind}: {' '.join(message.splitlines())}", err=True)

@@ -9,17 +9,19 @@ import typer
 from shockline.errors import InputError
 from shockline_api.cli.conventions import (
     DrawsOption,
+    FigureOption,
     FiguresOption,
-    FormatOption,
     OverwriteOption,
     ProgressOption,
     SpecArgument,
+    TableOption,
     load_spec,
     read_options,
     reporting,
-    save,
     split,
 )
+from shockline_api.cli.saving import Destination
+from shockline_api.cli.tables import EndingFormatOption
 
 if TYPE_CHECKING:
     from shockline.templates import Template
@@ -30,7 +32,9 @@ commands = typer.Typer()
 @commands.command()
 def run(
     spec: SpecArgument,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="A new or empty folder.")],
+    out: Annotated[
+        Path, typer.Option(help="A new or empty folder, or a file such as irf.dta or irf.pdf.")
+    ],
     data: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=FILE", help="The file of a dataset that the spec reads."),
@@ -39,7 +43,9 @@ def run(
         list[str] | None,
         typer.Option(metavar="NAME:OPTION=VALUE", help="How to read a file, as in ea:sheet=Data."),
     ] = None,
-    format: FormatOption = "csv",
+    table: TableOption = None,
+    figure: FigureOption = None,
+    format: EndingFormatOption = None,
     figures: FiguresOption = "png",
     draws: DrawsOption = False,
     overwrite: OverwriteOption = False,
@@ -47,13 +53,13 @@ def run(
 ) -> None:
     """Do one run or comparison with no server, and write its tables, figures and record."""
     from shockline.library.documents import is_comparison
-    from shockline.library.folder import check_folder
 
     with reporting():
         document, template = load_spec(spec)
         files = _files(data or [])
         options = _options(option or [], files, template)
-        check_folder(out, overwrite)
+        destination = Destination(out, table, figure, format, figures, draws, overwrite)
+        destination.check()
 
         from shockline import local
         from shockline.library.datasets import stand_ins
@@ -65,8 +71,7 @@ def run(
                 f"--data gives {unread[0]!r}, and the spec reads {', '.join(sorted(read))}."
             )
         compute = local.compare if is_comparison(document) else local.run
-        result = compute(document, files, options=options, progress=progress)
-        save(result, out, format, figures, draws, overwrite)
+        destination.write(compute(document, files, options=options, progress=progress))
 
 
 def _files(words: list[str]) -> dict[str, str]:

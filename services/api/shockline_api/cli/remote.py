@@ -13,21 +13,22 @@ import typer
 from shockline.errors import InputError, NotFoundError
 from shockline_api.cli.conventions import (
     DrawsOption,
+    FigureOption,
     FiguresOption,
     OverwriteOption,
     ProgressOption,
     SpecArgument,
+    TableOption,
     load_spec,
     read_options,
     reporting,
-    save,
 )
+from shockline_api.cli.saving import Destination
 from shockline_api.cli.tables import (
     EndingFormatOption,
     FrequencyOption,
     print_aligned,
     write_rows,
-    write_table,
 )
 
 if TYPE_CHECKING:
@@ -76,6 +77,10 @@ def upload(
         Literal["correct", "replace", "append"] | None,
         typer.Option(help="Add the file's rows to the dataset. Default: the file is all of it."),
     ] = None,
+    private: Annotated[
+        bool | None,
+        typer.Option("--private/--shared", help="Whether only your key may see the dataset."),
+    ] = None,
     as_json: _Json = False,
     url: _Url = None,
 ) -> None:
@@ -84,6 +89,10 @@ def upload(
         options = read_options(option or [])
         if clash := options.keys() & {"self", "name", "data", "mode"}:
             raise InputError(f"{clash.pop()} is not an option for reading a file.")
+        if private is not None:
+            if mode or "private" in options:
+                raise InputError("--private and --shared go with neither --mode nor private=.")
+            options["private"] = private
         if mode:
             stored = client.add_rows(name, file, mode=mode, **options)
         else:
@@ -163,9 +172,10 @@ def fetch(
         str, typer.Argument(metavar="ID|NAME", help="A run, a comparison, a feed or a dataset.")
     ],
     out: Annotated[
-        Path | None, typer.Option(help="A folder for a whole result, or a file for one table.")
+        Path | None, typer.Option(help="A folder for a whole result, or a file such as us.dta.")
     ] = None,
-    table: Annotated[str | None, typer.Option(help="Only this table of a result.")] = None,
+    table: TableOption = None,
+    figure: FigureOption = None,
     frequency: FrequencyOption = None,
     vintage: Annotated[int | None, typer.Option(min=1, help="Of a feed or dataset.")] = None,
     format: EndingFormatOption = None,
@@ -177,24 +187,17 @@ def fetch(
     url: _Url = None,
 ) -> None:
     """Download a result, waiting for it if need be, or the rows of a feed or a dataset."""
-    from shockline.library.folder import check_folder
-
     with _connected(url) as client:
         if not _is_job(client, name):
-            if table or draws:
-                raise InputError(f"There is no run {name}, and only results have tables or draws.")
+            if table or figure or draws:
+                raise InputError(f"{name} is no run, so it has no tables, figures or draws.")
             rows = _rows(client, name, frequency, vintage)
             return write_rows(name, rows, out, format, overwrite)
         if frequency or vintage:
             raise InputError("--frequency and --vintage are for feeds and datasets.")
-        if table:
-            result = client.wait(name, progress=progress, timeout=timeout)
-            return write_table(result.table(table), out, format, overwrite)
-        if out is None:
-            raise InputError("Give --out DIR for the whole result, or --table NAME for one table.")
-        check_folder(out, overwrite)
-        result = client.wait(name, progress=progress, timeout=timeout)
-        return save(result, out, format or "csv", figures, draws, overwrite)
+        destination = Destination(out, table, figure, format, figures, draws, overwrite)
+        destination.check()
+        return destination.write(client.wait(name, progress=progress, timeout=timeout))
 
 
 @commands.command()

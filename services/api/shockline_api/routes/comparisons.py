@@ -93,7 +93,7 @@ def get_comparison_plot(
     comparison_id: IdInPath, query: Annotated[ComparisonFigureQuery, Query()], service: TheService
 ) -> Response:
     """The members' responses, overlaid."""
-    from shockline.plots.runs import comparison_figure
+    from shockline.plots.comparison import comparison_figure
 
     download, irf, members = _table(service, comparison_id, "irf", query)
     return download.figure(comparison_figure(members, irf), query.format)
@@ -114,11 +114,13 @@ def get_comparison_table(
 
 def _table(
     service: Service, comparison_id: str, name: str, wanted: Selection
-) -> tuple[Download, pd.DataFrame, list[Run]]:
+) -> tuple[Download, pd.DataFrame, dict[str, Run]]:
     comparison, tables, members = comparing.gather(service, comparison_id)
     if not members:
         raise ConflictError(
             f"No member of comparison {comparison_id} succeeded.", code="no_results"
         )
-    download = Download(f"{comparison_id}-{name}", comparison.simulated)
-    return download, select_rows(tables[name], wanted), members
+    download = Download(f"{comparison_id}-{name}", comparison.simulated, {})
+    runs = {run.id: run for run in members}
+    named = {one.name: runs[one.run] for one in comparison.members if one.run in runs}
+    return download, select_rows(tables[name], wanted), named

@@ -224,7 +224,10 @@ def get_feed_plot(
         with viewers.unrestricted():
             run = runs.describe(runs.get(session, str(row.run)))
     download = Download(f"{feed}-{query.figure}", row.simulated)
-    response = download.figure(run_figure(run, query.figure, shocks), query.format)
+    labels = {one.name: one.label for one in state.columns if one.label}
+    units = {one.name: one.unit for one in state.columns if one.unit}
+    figure = run_figure(run, query.figure, shocks, labels=labels, units=units)
+    response = download.figure(figure, query.format)
     return flag_stale(response, state.stale)
 
 

@@ -46,23 +46,35 @@ _NPZ = "application/x-npz"
 _MOST_DRAW_ROWS = 5_000_000
 # Long enough for a lost worker's lease to run out, and within common timeouts of proxies.
 _MOST_WAIT_SECONDS = 50
-_FIGURES = {figure.name: figure for kind in KINDS.values() for figure in kind.figures}
+# A figure is asked for by its name or by that of its table, which this gives.
+_FIGURES = {
+    name: figure.table
+    for kind in reversed(list(KINDS.values()))
+    for figure in kind.figures
+    for name in (figure.name, figure.table)
+}
 
 
 class ResultQuery(TableQuery, Selection):
+    """Which rows of a result."""
+
     frequency: Literal["monthly", "quarterly"] | None = Field(
         None, description="For the `shocks` of a decompose run: their sums by period."
     )
 
 
 class DrawsQuery(TableQuery):
+    """Which draws."""
+
     format: TableFormat | Literal["npz"] | None = Field(  # type: ignore[assignment]
         None, description="`npz` is the whole array (draw, shock, variable, horizon)."
     )
 
 
 class RunFigureQuery(FigureQuery, Selection):
-    figure: Literal[tuple(_FIGURES)] | None = Field(  # type: ignore[valid-type]
+    """Which figure, as `/v1/kinds` lists them."""
+
+    figure: Literal[tuple(sorted(_FIGURES))] | None = Field(  # type: ignore[valid-type]
         None, description="Default: the first of its kind's figures that the run has."
     )
 
@@ -79,7 +91,7 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
         request: Request,
     ) -> Response:
         """Every draw of the impulse responses."""
-        download = Download(f"{run.id}-draws", run.simulated)
+        download = Download(f"{run.id}-draws", run.simulated, {})
 
         def page(file: BinaryIO) -> Response:
             if query.format == "npz":
@@ -106,7 +118,8 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
         def draw(file: BinaryIO) -> Response:
             from shockline.plots.runs import run_figure
 
-            rows = pd.concat(_selection(file, query).take(0, sys.maxsize), ignore_index=True)
+            pages = _selection(file, query, shown)
+            rows = pd.concat(pages.take(0, sys.maxsize), ignore_index=True)
             figure = run_figure(runs.describe(run), shown.name, rows)
             return Download(f"{run.id}-{shown.name}", run.simulated).figure(figure, query.format)
 
@@ -128,7 +141,7 @@ def _result_routes(prefix: str, noun: str, find_run: Callable[..., RunRow]) -> A
         name = query.frequency or table
 
         def page(file: BinaryIO) -> Response:
-            download = Download(f"{run.id}-{name}", run.simulated)
+            download = Download(f"{run.id}-{name}", run.simulated, run.diagnostics)
             return download.table(_selection(file, query), query, format_for(request, query))
 
         return await answer(service, run, name, page)
@@ -165,15 +178,16 @@ def _figure(service: Service, run: RunRow, name: str | None) -> RunFigure:
         return KINDS[run.kind].figure(name, run.tables)
     except NotFoundError as missing:
         # Another kind's figure of a table that this run has is a wrong request.
-        if name and _FIGURES[name].table in run.tables:
+        if name and _FIGURES[name] in run.tables:
             raise InputError(missing.message, field="figure") from None
         raise
 
 
-def _selection(file: BinaryIO, wanted: Selection) -> Pages:
+def _selection(file: BinaryIO, wanted: Selection, figure: RunFigure | None = None) -> Pages:
     stored = StoredFrame(file)
 
     def column(name: str) -> "pd.Series[Any] | None":
+        name = getattr(figure, name, name)
         return stored.categories(name) if name in stored.columns else None
 
     rows = np.flatnonzero(selected(column, stored.rows, wanted))

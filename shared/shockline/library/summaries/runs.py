@@ -49,14 +49,14 @@ def run_summary(run: Run, irf: pd.DataFrame | None, horizons: Sequence[int] | No
     sections = [Section("First stage", _first_stages(run))]
     facts = [*_sample_facts(run), *(_model_facts(run) if run.kind == "irf" else _plain_facts(run))]
     if irf is not None:
-        grid = response_grid(irf, _titles(run), run.sample and run.sample.frequency, horizons)
+        grid = response_grid(irf, _titles(run), _frequency(run), horizons)
         bands = f", with {_bands(run, grid.level)}" if grid.level else ""
         for shock, table in list(grid.by_shock.items())[:_MOST_SHOCKS]:
             sections.append(Section(f"Responses to {_shock(run, shock)}{bands}", table))
         others = list(grid.by_shock)[_MOST_SHOCKS:]
         sections.append(Section("Further shocks, each shown by summary(shock=...)", others))
     facts.append(("Tables", ", ".join(name for name in run.tables if name != "draws")))
-    title = KINDS[run.kind].title if run.kind in KINDS else run.kind
+    title = run.spec.get("title") or (KINDS[run.kind].title if run.kind in KINDS else run.kind)
     return _closed(title, run.simulated, facts, sections, run.warnings, citations(run.spec))
 
 
@@ -86,10 +86,10 @@ def run_latex(
     run: Run, irf: pd.DataFrame, caption: str | None, label: str | None, **layout: Any
 ) -> str:
     """The responses, over a note that says how they were estimated. `layout` is the grid's."""
-    grid = response_grid(irf, _titles(run), run.sample and run.sample.frequency, **layout)
+    grid = response_grid(irf, _titles(run), _frequency(run), **layout)
     facts = [*(_model_facts(run) if run.kind == "irf" else ()), *_sample_facts(run)]
     notes = [f"{name}: {fact}." for name, fact in facts if name != "Seed"]
-    if run.sample and run.sample.frequency in _PERIODS:
+    if _frequency(run) in _PERIODS:
         notes.insert(0, f"Horizons are in {_PERIODS[run.sample.frequency]}s.")
     notes += [f"Brackets hold {_bands(run, grid.level)}."] * bool(grid.level)
     for stage in run.diagnostics.get("first_stage", [])[:1] if len(grid.by_shock) == 1 else []:
@@ -199,20 +199,24 @@ def _shock(run: Run, shock: str) -> str:
         scale = next((one for one in scale if one["shock"] == shock), None)
     if not scale:
         return f"{shock}, of one standard deviation" if run.kind == "irf" else shock
-    units = {_name(one): one.get("unit") for one in _series(run.spec) if one.get("unit")}
+    units = run.diagnostics.get("units", {})
     size = " ".join(filter(None, [f"{scale['size']:.3g}", units.get(scale["variable"])]))
     return f"{shock}, which moves {scale['variable']} by {size} on impact"
 
 
+def _frequency(run: Run) -> str | None:
+    return run.sample.frequency if run.sample else None
+
+
 def _titles(run: Run) -> dict[str, str]:
-    titles = {name: f"{name}, {unit}" for name, unit in run.diagnostics.get("units", {}).items()}
-    for one in _series(run.spec.get("variables", [])):
-        parts = [
-            one.get("label") or _name(one),
-            one.get("unit"),
-            one.get("cumulate") and "cumulated",
-        ]
-        titles[_name(one)] = ", ".join(filter(None, parts))
+    labels, units = (run.diagnostics.get(key, {}) for key in ("labels", "units"))
+    variables = {_name(one): one for one in _series(run.spec.get("variables", []))}
+    if run.diagnostics.get("response") == "multiplier":
+        units = {}
+    titles = {}
+    for name in {*labels, *units, *variables}:
+        summed = variables.get(name, {}).get("cumulate") and "cumulated"
+        titles[name] = ", ".join(filter(None, [labels.get(name, name), units.get(name), summed]))
     return titles
 
 
