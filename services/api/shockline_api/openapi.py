@@ -32,6 +32,7 @@ def examples(route: str) -> dict[str, Example]:
 
 
 def complete(document: dict[str, Any]) -> dict[str, Any]:
+    """Add what FastAPI cannot infer from the routes, such as the problem responses."""
     components = document["components"]
     for replaced in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(replaced, None)

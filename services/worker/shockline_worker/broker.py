@@ -127,7 +127,7 @@ class Broker:
 
     def _listen(self, on_end: Callable[[str], None]) -> None:
         while True:
-            with suppress(redis.RedisError), self._redis.pubsub() as channel:  # type: ignore[no-untyped-call]
+            with suppress(redis.RedisError), self._redis.pubsub() as channel:
                 channel.subscribe(f"{self._prefix}ended")
                 while True:
                     if message := channel.get_message(ignore_subscribe_messages=True, timeout=60):

@@ -96,7 +96,7 @@ def current_inputs(row: ScheduleRow, latest: dict[str, int], followed: dict[str,
 
 def _inputs_seen_by(service: Service, rows: Sequence[ScheduleRow]) -> dict[str, Json]:
     """By schedule, as its maker sees them, so that no firing tells when private data changed."""
-    seen = {}
+    seen: dict[str, Json] = {}
     for maker in {viewers.maker_of(row) for row in rows}:
         own = [row for row in rows if viewers.maker_of(row) == maker]
         with viewers.acting_as(maker), service.database.read() as session:

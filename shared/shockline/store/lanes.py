@@ -47,8 +47,8 @@ def in_turn(session: Session, which: ColumnElement[bool]) -> list[ColumnElement[
     )
     columns = (RunRow.lane, RunRow.made_by, RunRow.owner, built_in.label("built_in"))
     queued = select(*columns, RunRow.sequence).where(RunRow.state == "queued", which).subquery()
-    *keys, sequence = queued.c
-    groups = session.execute(select(*keys, func.min(sequence)).group_by(*keys)).all()
+    keys = queued.c.lane, queued.c.made_by, queued.c.owner, queued.c.built_in
+    groups = session.execute(select(*keys, func.min(queued.c.sequence)).group_by(*keys)).all()
     ranked = []
     for lane, made_by, owner, is_built_in, oldest in groups:
         group = and_(RunRow.lane == lane, RunRow.made_by == made_by, RunRow.owner == owner)
@@ -86,7 +86,7 @@ def report(session: Session, lanes: Iterable[str], *, first_only: bool = False) 
     """Record that a healthy worker serves `lanes`. `first_only` starts a new database's clock."""
     lock(session, "heartbeats")
     for lane in lanes:
-        if not (first_only and session.get(HeartbeatRow, lane)):
+        if not first_only or session.get(HeartbeatRow, lane) is None:
             session.merge(HeartbeatRow(lane=lane, seen_at=now()))
 
 

@@ -97,7 +97,7 @@ class _Cursor:
         self.start = self.end = start
 
     def rows(self, start: int, stop: int) -> Any:
-        parts = []
+        parts: list[Any] = []
         while True:
             if self._batch is not None and self.end > start:
                 first = max(start, self.start)

@@ -55,7 +55,7 @@ def decide(
     """The team of the datasets `read` and of the `runs` or schedules, unless `choice` overrules."""
     if choice is False:
         return None
-    rows = [datasets.holder(session, name) for name in filter(None, read)]
+    rows: list[Owned | None] = [datasets.holder(session, name) for name in filter(None, read)]
     for name in filter(None, runs):
         rows.append(session.scalar(select(RunRow).filter_by(id=name)))
         rows.append(session.get(ScheduleRow, name))
@@ -153,11 +153,10 @@ def _exposed(session: Session, team: str) -> Iterator[Owned]:
     for run in session.scalars(select(RunRow).where(shared(RunRow), reads)).all():
         if run.spec.get("private") is not False:
             yield run
-    for model, link, other_end in (
-        (RunRow, RunRow.comparison, ComparisonRow.id),
-        (ComparisonRow, ComparisonRow.id, RunRow.comparison),
-    ):
-        yield from session.scalars(select(model).where(shared(model), link.in_(hidden(other_end))))
+    compared = RunRow.comparison.in_(hidden(ComparisonRow.id))
+    yield from session.scalars(select(RunRow).where(shared(RunRow), compared))
+    comparing = ComparisonRow.id.in_(hidden(RunRow.comparison))
+    yield from session.scalars(select(ComparisonRow).where(shared(ComparisonRow), comparing))
     by_hidden_runs = select(VintageRow.name).where(VintageRow.run.in_(hidden(RunRow.id)))
     feeds = DatasetRow.name.in_((names | found(by_hidden_runs)) - opened)
     yield from session.scalars(select(DatasetRow).where(shared(DatasetRow), feeds))

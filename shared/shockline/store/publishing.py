@@ -57,7 +57,8 @@ def source_vintages(session: Session, latest: VintageRow) -> list[VintageRow]:
 
 
 def _roots(session: Session, latest: VintageRow) -> list[VintageRow]:
-    roots, seen, waiting = [], set(), [latest]
+    seen: set[object] = set()
+    roots, waiting = [], [latest]
     while waiting:
         row = waiting.pop()
         if row.run is None:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, event, exists
+from sqlalchemy import ColumnElement, and_, event, exists, or_
 from sqlalchemy.orm import ORMExecuteState, Session, with_loader_criteria
 
 from shockline.errors import ForbiddenError
@@ -120,8 +120,8 @@ def _criteria(team: str | None, *, changing: bool) -> list[Any]:
         seen: ColumnElement[bool] = columns.private_to.is_(None)
         if team is None:
             return seen
-        seen |= columns.private_to == team
-        return seen & (columns.made_by == team) if changing else seen
+        seen = or_(seen, columns.private_to == team)
+        return and_(seen, columns.made_by == team) if changing else seen
 
     datasets, runs = DatasetRow.__table__.alias(), RunRow.__table__.alias()
     conditions: dict[type[Any], ColumnElement[bool]] = {model: allowed(model) for model in _OWNED}

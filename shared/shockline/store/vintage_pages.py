@@ -135,8 +135,9 @@ def _cuts(old: StoredVintage | None, new: StoredVintage) -> list[tuple[int, int]
     return sorted(cuts)
 
 
-def _spelled(block: pd.DataFrame, frequency: Frequency, finest: pd.DatetimeIndex) -> pd.DataFrame:
-    text = format_dates(pd.DatetimeIndex(block["date"]).append(finest), frequency)
+def _spelled(block: pd.DataFrame, frequency: Frequency, finest: pd.Index) -> pd.DataFrame:
+    dates = pd.DatetimeIndex(pd.DatetimeIndex(block["date"]).append(finest))
+    text = format_dates(dates, frequency)
     return block.assign(date=pd.array(text[: len(block)], dtype="str"))
 
 

@@ -28,7 +28,8 @@ _DATE_FORMATS = {
     rf"{_DAY}(T\d\d:\d\d(:\d\d(\.\d+)?)?)?": "tc",
 }
 _DATE_COLUMNS = ("date", "start", "end")
-_RESERVED = re.compile(r"_.*|str\d+|" + "|".join(StataParser().RESERVED_WORDS))
+_KEYWORDS = StataParser().RESERVED_WORDS  # type: ignore[attr-defined]
+_RESERVED = re.compile(r"_.*|str\d+|" + "|".join(_KEYWORDS))
 _RESULT_COLUMNS = {
     "horizon": "Periods after the shock",
     "estimate": "Estimate",
@@ -98,7 +99,7 @@ def stata_file(frame: pd.DataFrame, notes: Notes) -> bytes:
         write_index=False,
         time_stamp=dt.datetime(2000, 1, 1),
         data_label="Simulated data" if notes.simulated else "",
-        variable_labels=labels,  # type: ignore[arg-type]
+        variable_labels=labels,
         version=None,
         convert_strl=long_texts,
     )
@@ -150,8 +151,7 @@ def _storable(column: "pd.Series[Any]", name: str) -> "pd.Series[Any]":
         return column.dt.tz_localize(None)
     kind = pd.api.types.infer_dtype(column, skipna=True)
     if kind not in ("floating", "integer", "boolean", "mixed-integer-float"):
-        texts = column.astype(object).where(column.notna(), "").map(str)
-        return texts.astype(object)
+        return pd.Series(column.astype(object).where(column.notna(), "").map(str), dtype=object)
     numbers = column.to_numpy(dtype=float, na_value=np.nan)
     numbers = np.where(np.isfinite(numbers), numbers, np.nan)
     if (abs(numbers) > _LARGEST_NUMBER).any():

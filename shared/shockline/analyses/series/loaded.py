@@ -164,7 +164,7 @@ class Loaded:
 def _reopenings(quoted: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """The first day after each hole. A column as sparse as a data release has none."""
     silences = quoted[1:] - quoted[:-1]
-    sparse = len(silences) and silences.median() >= _LONGEST_CLOSURE
+    sparse = len(silences) and pd.Series(silences).median() >= _LONGEST_CLOSURE
     return quoted[:0] if sparse else quoted[1:][silences > _LONGEST_CLOSURE]
 
 

@@ -45,7 +45,7 @@ def _matched(meetings: pd.DatetimeIndex, dates: pd.DatetimeIndex) -> tuple[Ints,
     alone = np.flatnonzero(~held.isin(crowded))
     rows, unclear = np.append(alone, -1)[held[alone].get_indexer(days)], []
     for day in crowded.intersection(held).intersection(days):
-        theirs, own = np.flatnonzero(held == day), np.flatnonzero(days == day)
+        theirs, own = np.flatnonzero(held == day).tolist(), np.flatnonzero(days == day).tolist()
         if not (meetings[theirs].is_normalized or dates[own].is_normalized):
             pairs = sorted((abs(dates[i] - meetings[j]), i, j) for i in own for j in theirs)
             for gap, event, meeting in pairs:

@@ -89,8 +89,8 @@ def run_latex(
     grid = response_grid(irf, _titles(run), _frequency(run), **layout)
     facts = [*(_model_facts(run) if run.kind == "irf" else ()), *_sample_facts(run)]
     notes = [f"{name}: {fact}." for name, fact in facts if name != "Seed"]
-    if _frequency(run) in _PERIODS:
-        notes.insert(0, f"Horizons are in {_PERIODS[run.sample.frequency]}s.")
+    if period := _PERIODS.get(_frequency(run) or ""):
+        notes.insert(0, f"Horizons are in {period}s.")
     notes += [f"Brackets hold {_bands(run, grid.level)}."] * bool(grid.level)
     for stage in run.diagnostics.get("first_stage", [])[:1] if len(grid.by_shock) == 1 else []:
         notes.append(

@@ -46,7 +46,7 @@ class Cholesky(PointIdentification):
         covariance = forms.draws.covariance
         impact = cholesky_impact(covariance, self._positions)
         typical = covariance[0] if forms.point_first else covariance.mean(axis=0)
-        statistics = impact_t_statistics(typical, np.count_nonzero(self.proxies.rows))
+        statistics = impact_t_statistics(typical, int(self.proxies.rows.sum()))
         warnings = tuple(self.weak_scale_warnings(statistics[:, self._positions]))
         return Identified(np.arange(len(impact)), impact, covariance, warnings=warnings)
 

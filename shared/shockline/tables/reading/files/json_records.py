@@ -25,7 +25,8 @@ def read_json(text: str, limits: ReadLimits) -> Sheet:
 
 def first_records(start: str, most: int) -> str:
     """The flat records with which a list starts, as a list of their own. Perhaps it is empty."""
-    records, position = [], 0
+    records: list[str] = []
+    position = 0
     while len(records) < most and (found := _RECORD.match(start, position)):
         records.append(found[1])
         position = found.end()

@@ -81,7 +81,7 @@ class _Run:
         return resolved(self.asked, self._valid_bands)
 
     def _valid_bands(self) -> dict[str, str]:
-        found = {}
+        found: dict[str, str] = {}
         for equation in self.equations:
             bands = "newey_west" if is_serially_correlated(equation.surprises) else "white"
             found |= {self.data.names[at]: bands for at in equation.positions}
