@@ -94,7 +94,7 @@ def test_scripts_run(server, tmp_path, page, language):
     assert done.returncode == 0, done.stdout + done.stderr
     if page in ("README.md", "docs/tutorial.md") and language == "python":
         assert "First stage" in done.stdout
-        assert "weak_instrument" not in done.stdout
+        assert not re.search("weak_instrument|transform_codes_lost", done.stdout)
         assert (tmp_path / "responses.png").read_bytes().startswith(b"\x89PNG")
     if page == "README.md" and language == "sh":
         shown, answered = (

@@ -207,7 +207,9 @@ class Request:
             table = as_file(data, {}).table()
         except InputError as error:
             raise refusal(argument, error.message, error.code) from None
-        self._data[dataset] = data
+        # No short function applies FRED-MD's codes, so there is nothing to warn of.
+        self._data[dataset] = bare = data.copy(deep=False)
+        bare.attrs = {key: one for key, one in data.attrs.items() if key != "transform_codes"}
         return table
 
     def _column(self, argument: str, name: str) -> str:

@@ -148,7 +148,7 @@ def _storable(column: "pd.Series[Any]", name: str) -> "pd.Series[Any]":
     """As numbers with NaN for missing, as times with no zone, or as text with "" for missing."""
     column = column.infer_objects()
     if column.dtype.kind == "M":
-        return column.dt.tz_localize(None)
+        return pd.Series(column.dt.tz_localize(None))
     kind = pd.api.types.infer_dtype(column, skipna=True)
     if kind not in ("floating", "integer", "boolean", "mixed-integer-float"):
         return pd.Series(column.astype(object).where(column.notna(), "").map(str), dtype=object)

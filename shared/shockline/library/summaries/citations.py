@@ -36,6 +36,10 @@ _PAPERS = {
     "Premia, and the Monetary Transmission",
     "kind=event_study": "Gürkaynak, Kısacıkoğlu and Wright (2020), Missing Events in Event "
     "Studies: Identifying the Effects of Partially Measured News Surprises",
+    "kind=heteroskedasticity": "Bu, Rogers and Wu (2021), A Unified Measure of Fed Monetary "
+    "Policy Shocks",
+    "kind=fat_tails": "Jarociński (2024), Estimating the Fed's Unconventional Policy Shocks",
+    "rotation": "Gürkaynak, Sack and Swanson (2005), Do Actions Speak Louder Than Words?",
     "kind=panel": _JORDA,
     "kind=scenario": "Leeper and Zha (2003), Modest Policy Interventions",
     "estimator.type=var": "Sims (1980), Macroeconomics and Reality",

@@ -28,14 +28,18 @@ class Summary:
 
     def __repr__(self) -> str:
         indent = max((len(name) for name, _ in self.facts), default=0) + 3
-        lines = [self.title.center(_WIDTH).rstrip(), "=" * _WIDTH]
+        bodies = [
+            _aligned(one.body)
+            if isinstance(one.body, pd.DataFrame)
+            else [_wrapped("- ", item) for item in one.body]
+            for one in self._filled()
+        ]
+        rows = "\n".join(line for body in bodies for line in body).splitlines()
+        width = max(_WIDTH, *map(len, rows), 0)
+        lines = [self.title.center(width).rstrip(), "=" * width]
         lines += [_wrapped(f"{name}:".ljust(indent), fact) for name, fact in self.facts]
-        for section in self._filled():
-            lines += ["", _wrapped("", section.heading), "-" * _WIDTH]
-            if isinstance(section.body, pd.DataFrame):
-                lines += _aligned(section.body)
-            else:
-                lines += [_wrapped("- ", item) for item in section.body]
+        for section, body in zip(self._filled(), bodies, strict=True):
+            lines += ["", _wrapped("", section.heading), "-" * width, *body]
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
