@@ -175,3 +175,22 @@ def test_exit_codes_tell_the_ends_apart(command, api, proxy, monkeypatch):
     assert "A fault in Shockline" in command("watch", run_id, code=1).stderr
     proxy.faults += [httpx.Response(503)] * 5
     command("list", code=5)
+
+
+def test_the_ending_of_out_picks_the_format(command, live):
+    expected = shockline.feed("demo")
+    command("fetch", "demo", "--url", live.url, "--out", "served.dta")
+    command("feed", "demo", "--out", "own.DTA")
+    command("run", "demo_decompose", "--out", "run.dta")
+    for name in ("served.dta", "own.DTA", "run.dta"):
+        written = pd.read_stata(name)
+        assert list(written["date"]) == list(expected.index)
+        assert list(written["mp"]) == pytest.approx(list(expected["mp"]), nan_ok=True)
+    command("run", "demo_decompose", "--figure", "scatter", "--out", "scatter.pdf")
+    assert Path("scatter.pdf").read_bytes().startswith(b"%PDF")
+    assert "will hold csv" in command("feed", "demo", "--format", "csv", "--out", "b.dta").stderr
+    assert Path("b.dta").read_text().startswith("date,")
+
+
+def test_version(command):
+    assert shockline.__version__ in command("--version").stdout
