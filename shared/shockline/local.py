@@ -20,7 +20,7 @@ from shockline.library.datasets import Dataset, Given, built_in, read_datasets, 
 from shockline.library.documents import Json, SpecLike, document, is_comparison
 from shockline.library.earlier import earlier_result
 from shockline.library.failures import warn
-from shockline.library.frames import indexed
+from shockline.library.frames import carried, indexed
 from shockline.library.memory import InMemory
 from shockline.library.progress import Watcher, watching
 from shockline.library.results import ComparisonResult, Result
@@ -120,7 +120,8 @@ def demo_data(name: str) -> pd.DataFrame:
             code="unknown_dataset",
         )
     table = built_in()[name]
-    return indexed(table.tidy(), table.frequency, simulated=True, timezone=table.timezone)
+    labels = {"simulated": True, "timezone": table.timezone, **carried(table.metadata)}
+    return indexed(table.tidy(), table.frequency, **labels)
 
 
 def datasets_of(spec: Json) -> set[str]:

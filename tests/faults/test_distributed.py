@@ -3,6 +3,7 @@
 import json
 import time
 
+import psycopg
 import pytest
 import redis
 
@@ -103,10 +104,14 @@ def test_a_comparison_is_the_same_on_two_workers_as_on_one(cluster, api):
 
 @pytest.mark.parametrize("moment", [b"PAR1", b"COMMIT"], ids=["mid-write", "reply-to-commit"])
 def test_postgres_cut_off(cluster, moment):
-    spec = QUICK_IRF | {"publish": f"cut-{moment.decode()}"}
+    spec = QUICK_IRF | {"publish": f"cut-{moment.decode().lower()}"}
+    # An earlier run's late tables would set off the cut.
+    with psycopg.connect(cluster.proxy.url.replace("+psycopg", ""), autocommit=True) as database:
+        leased = "select 1 from runs where lease_until is not null"
+        eventually(lambda: not database.execute(leased).fetchall())
     cluster.proxy.cut_at = moment
-    run_id = submit(cluster, spec)
     try:
+        run_id = submit(cluster, spec)
         assert cluster.proxy.down.wait(150)
         answer = cluster.http.get(f"/v1/runs/{run_id}")
         assert (answer.status_code, answer.json()["code"]) == (503, "database_unavailable")

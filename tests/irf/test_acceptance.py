@@ -22,7 +22,7 @@ def test_case_holds(case):
 def test_only_the_second_of_the_two_instruments_is_weak():
     weak = [one.message for one in check_acceptance("two_shocks").warnings]
     assert len(weak) == 1
-    assert "of mp, ff4, is a weak instrument" in weak[0]
+    assert "ff4, which identifies mp, is a weak instrument" in weak[0]
     assert "anderson_rubin" in weak[0]
 
 

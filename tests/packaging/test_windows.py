@@ -66,7 +66,8 @@ def test_the_embedded_server_with_spawned_children(tmp_path):
         assert run["state"] == "succeeded"
         assert any("spawn_main" in " ".join(one.cmdline()) for one in process.handle.children())
         assert NAME in process.output
-        assert "Jarociński" in server.run("list", "templates", "--url", server.url).stdout
+        server.http.put("/v1/datasets/own", content=events_csv().replace("stock", NAME))
+        assert NAME in server.run("fetch", "own", "--url", server.url).stdout
         assert_no_fault_of_encoding(process.output)
 
 

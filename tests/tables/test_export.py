@@ -29,7 +29,8 @@ WORDS = st.one_of(st.sampled_from(FORMULAS), st.text(max_size=6).map(lambda text
 
 def assert_reads_back(table):
     tidy = table.tidy()
-    for content in (*(encode(tidy, format) for format in MEDIA_TYPES), json.dumps(records(tidy))):
+    formats = MEDIA_TYPES.keys() - {"dta"}  # Stata restricts names; see test_stata.py.
+    for content in (*(encode(tidy, format) for format in formats), json.dumps(records(tidy))):
         assert_same(read(content), table)
 
 

@@ -22,8 +22,8 @@ SPEC = {
     "variables": ["a/assets", "b/claims"],
     "lags": 2,
     "horizon": 4,
-    "estimator": {"method": "var", "bands": "none"},
-    "identification": {"method": "cholesky", "shocks": ["assets"]},
+    "estimator": {"type": "var", "bands": "none"},
+    "identification": {"type": "cholesky", "shocks": ["assets"]},
 }
 
 

@@ -6,11 +6,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from shockline.settings import Settings
-from shockline.store import keys
-from shockline.store.database import Database
 from tests.support.material import require
-from tests.support.processes import embedded, eventually
+from tests.web.site import keyed_site
 from tests.web.visitor import PATIENCE_MS, Visitor
 
 # Without these, Chromium calls its maker's servers as it starts.
@@ -38,18 +35,7 @@ def browser():
 
 @pytest.fixture(scope="package")
 def site(browser, tmp_path_factory):
-    """A deployment with `keys` by scope. Its `http` sends the write key."""
-    with embedded(tmp_path_factory.mktemp("site")) as deployment:
-        database = Database(Settings(home=deployment.settings["home"]))
-        with database.write() as session:
-            deployment.keys = {
-                scope: keys.create(session, scope, scope)[1] for scope in keys.SCOPES
-            }
-        database.engine.dispose()
-        http = deployment.http
-        eventually(lambda: http.get("/v1/shocks").status_code == 401)
-        http.headers["Authorization"] = f"Bearer {deployment.keys['write']}"
-        eventually(lambda: http.get("/v1/shocks/demo").is_success)
+    with keyed_site(tmp_path_factory.mktemp("site")) as deployment:
         yield deployment
 
 

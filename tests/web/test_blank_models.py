@@ -1,5 +1,8 @@
 """Models set up from nothing, without a look at the JSON."""
 
+import io
+
+import pandas as pd
 from playwright.sync_api import expect
 
 
@@ -59,11 +62,14 @@ def test_a_named_proxy_svar_with_every_figure_and_a_stata_file(visitor):
         tab.click()
         expect(page.get_by_role("img", name=title)).to_be_visible()
     visitor.look("blank-result")
+    _, stata = visitor.download(visitor.role("button", "Download the whole table as Stata"))
+    assert set(pd.read_stata(io.BytesIO(stata))["variable"]) == {"rate", "output"}
 
     # The stored spec has every default, and the form only what was chosen or drawn.
     visitor.role("link", "Change and run again").click()
     expect(visitor.field("Name of the run")).to_have_value("My <first> VAR")
-    assert visitor.spec == asked | {"seed": run["seed"], "max_lags": run["spec"]["max_lags"]}
+    resolved = {name: run["spec"][name] for name in ("seed", "max_lags", "estimator")}
+    assert visitor.spec == asked | resolved
     visitor.go("runs")
     expect(visitor.role("link", "My <first> VAR")).to_be_visible()
 

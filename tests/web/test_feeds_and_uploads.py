@@ -123,8 +123,10 @@ def test_a_key_can_be_forgotten_withheld_and_given_later(visitor):
 
 def test_a_team_uploads_a_private_weekly_file_with_any_of_the_readers_options(visitor, tmp_path):
     page, site = visitor.page, visitor.site
-    weeks = pd.date_range("2020-01-03", periods=30, freq="7D", name="date")
-    pd.DataFrame({"rate": range(30)}, weeks).to_csv(tmp_path / "secret.csv")
+    weeks = pd.date_range("2020-01-03", periods=120, freq="7D", name="date")
+    pd.DataFrame({"rate": np.random.default_rng(0).normal(size=120)}, weeks).to_csv(
+        tmp_path / "secret.csv"
+    )
     visitor.arrive("data", scope="team")
     page.get_by_text("How to read it").click()
     visitor.field("Frequency").select_option("weekly")

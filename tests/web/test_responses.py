@@ -17,7 +17,7 @@ def test_the_front_page_shows_stale_feeds_and_how_the_responses_moved(visitor):
     http.put("/v1/datasets/usmpd", content=data_file("USMPD.xlsx").read_bytes())
     eventually(lambda: http.get("/v1/shocks/us_usmpd").is_success)
     visitor.arrive("feeds")
-    expect(visitor.card("Federal Reserve, from USMPD")).to_contain_text("us_usmpd is stale")
+    expect(visitor.card("Fed policy and information shocks")).to_contain_text("us_usmpd is stale")
     expect(visitor.card("US responses")).to_contain_text("has no data yet")
 
     # A quick model stands in for the built-in one.

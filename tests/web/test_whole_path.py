@@ -8,6 +8,14 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.material import data_file
+from tests.web.site import keyed_site
+
+
+@pytest.fixture
+def site(browser, tmp_path):
+    """A new one, whose feeds no other test has filled."""
+    with keyed_site(tmp_path) as deployment:
+        yield deployment
 
 
 def test_a_newcomer_gets_from_the_latest_shock_to_a_result_of_their_own(visitor):
@@ -27,11 +35,13 @@ def sign_in(visitor):
     visitor.give_key("not-a-key")
     expect(page.get_by_role("dialog")).to_contain_text("That key is unknown or revoked.")
     visitor.give_key(visitor.site.keys["write"])
-    expect(visitor.card("Demo economy")).to_contain_text("Simulated data.")
+    expect(visitor.card("Simulated policy and information shocks")).to_contain_text(
+        "Simulated data."
+    )
 
 
 def fill_and_read_the_us_feed(visitor):
-    page, feed = visitor.page, visitor.card("Federal Reserve us")
+    page, feed = visitor.page, visitor.card("Fed policy and information shocks us")
     expect(feed).to_contain_text("It is not downloaded: SHOCKLINE_OFFLINE is set.")
     visitor.press(feed.get_by_text("Upload the file here"))
     surprises = data_file("fomc_surprises_2024-09.csv")
@@ -48,9 +58,10 @@ def fill_and_read_the_us_feed(visitor):
         shown, unit = visitor.fact(term, feed).text_content().replace("−", "-").split()
         assert (float(shown), unit) == (pytest.approx(100 * day[column], abs=0.5), "bp")
     expect(feed).to_contain_text("policy looser than expected")
-    expect(feed).to_contain_text("Any later one is missing.")
+    expect(feed).to_contain_text("us is stale.")
     expect(feed).not_to_contain_text("Simulated")
-    expect(visitor.fact("Credit", feed)).to_have_text("Marek Jarociński and Peter Karadi")
+    credit = "Uploaded by write in place of the file of Marek Jarociński and Peter Karadi"
+    expect(visitor.fact("Credit", feed)).to_have_text(credit)
     expect(visitor.fact("Licence", feed)).to_have_text("CC BY 4.0")
     expect(visitor.fact("Last changed", feed)).to_contain_text("vintage 1")
     served = visitor.site.http.get("/v1/shocks/us?format=csv").content
@@ -59,7 +70,7 @@ def fill_and_read_the_us_feed(visitor):
     visitor.look("feeds")
 
     visitor.press(visitor.role("link", "History and figures", feed))
-    expect(visitor.role("heading", "Federal Reserve")).to_be_focused()
+    expect(visitor.role("heading", "Fed policy and information shocks")).to_be_focused()
     history = visitor.card("History")
     expect(history.get_by_role("row").nth(1)).to_contain_text("18 September 2024")
     visitor.press(visitor.role("button", "Older"))

@@ -12,7 +12,7 @@ from typing import Any
 from shockline.analyses.series import Inputs
 from shockline.analyses.series.names import every_column
 from shockline.errors import InputError
-from shockline.glossary.columns import column_label
+from shockline.glossary.columns import USERS_OWN, column_label
 from shockline.specs.common import RunSpec, SeriesOptions, series_in
 from shockline.specs.event_study import EventStudySpec
 from shockline.specs.factors import FactorModel, FactorsSpec
@@ -21,9 +21,6 @@ from shockline.specs.news import Release
 from shockline.specs.purge import PurgeSpec
 from shockline.specs.surprises import SurpriseAsset, SurprisesSpec
 from shockline.tables.table import Table
-
-# A key of a table's `metadata`: true where it has a source's name without coming from there.
-USERS_OWN = "users_own"
 
 _POINTS, _LOGS, _DEVIATIONS = "percentage points", "natural log units", "standard deviations"
 _RESCALED = {

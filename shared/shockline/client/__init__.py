@@ -14,7 +14,7 @@ from shockline.client.waiting import Job, comparison_result, path_of, run_result
 from shockline.errors import InputError, NotFoundError, ShocklineError
 from shockline.library.documents import FilePath, SpecLike, document
 from shockline.library.failures import warn
-from shockline.library.frames import SIMULATED_SUFFIX, Data, Options, as_file, indexed
+from shockline.library.frames import SIMULATED_SUFFIX, Data, Options, as_file, carried, indexed
 from shockline.library.periods import When
 from shockline.library.progress import Watcher
 from shockline.library.recognition import remembered
@@ -117,7 +117,7 @@ class Client:
             timezone=about.timezone,
             vintage=about.vintage,
             updated_at=about.updated_at.isoformat(),
-            **{key: about.metadata[key] for key in about.metadata.keys() & {"transform_codes"}},
+            **carried(about.metadata),
         )
         return remembered(name, frame)
 

@@ -8,6 +8,9 @@ from typing import Any
 
 from shockline.glossary.feeds import feed_entries
 
+# A key of a table's `metadata`: true where it has a source's name without coming from there.
+USERS_OWN = "users_own"
+
 
 def column_label(dataset: str, column: str) -> tuple[str, str | None] | None:
     """A column's label, and the unit of a change in it. Its letter case does not count."""

@@ -140,6 +140,11 @@ def indexed(rows: pd.DataFrame, frequency: Frequency | None = None, **labels: An
     return frame
 
 
+def carried(metadata: Mapping[str, Any]) -> dict[str, Any]:
+    """The part of a dataset's `metadata` that `as_file` looks for in a frame's `attrs`."""
+    return {key: metadata[key] for key in ("transform_codes", "unit_column") if key in metadata}
+
+
 def unindexed(frame: pd.DataFrame) -> pd.DataFrame:
     """The rows that `indexed` was given."""
     rows, index = frame.reset_index(drop=True), frame.index

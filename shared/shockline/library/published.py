@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from shockline.errors import NotFoundError, Notice
 from shockline.jobs import reading
 from shockline.library.failures import UnavailableError, warn
-from shockline.library.frames import indexed
+from shockline.library.frames import carried, indexed
 from shockline.library.periods import When, as_text
 from shockline.library.recognition import remembered
 from shockline.resources import Message, Source
@@ -217,6 +217,6 @@ def _frame(settings: Settings, name: str, asked: _Asked) -> pd.DataFrame:
         timezone=table.timezone,
         vintage=row.vintage,
         updated_at=row.updated_at.isoformat(),
-        **{key: table.metadata[key] for key in table.metadata.keys() & {"transform_codes"}},
+        **carried(table.metadata),
     )
     return remembered(name, frame)

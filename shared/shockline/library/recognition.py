@@ -9,8 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from shockline.analyses.labels import USERS_OWN
-from shockline.glossary.columns import column_label
+from shockline.glossary.columns import USERS_OWN, column_label
 from shockline.glossary.feeds import feed_entries
 from shockline.methods.common import Floats
 from shockline.tables.table import Table

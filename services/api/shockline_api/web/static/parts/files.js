@@ -5,7 +5,7 @@ import { announce, button, h } from "../dom.js";
 import { field, select } from "./fields.js";
 import { guarded, loader } from "./notices.js";
 
-const TABLE_FORMATS = { csv: "CSV", xlsx: "Excel", parquet: "Parquet" };
+const TABLE_FORMATS = { csv: "CSV", xlsx: "Excel", dta: "Stata", parquet: "Parquet" };
 const FIGURE_FORMATS = { png: "PNG", svg: "SVG", pdf: "PDF" };
 const SECONDS_TO_SAVE = 60;
 
