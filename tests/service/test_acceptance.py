@@ -15,6 +15,8 @@ proxy_short_instrument purge two_shocks weak_instrument"""
 FURTHER = """blanchard_quah lag_selection lag_selection_bic lag_selection_hqic mertens_ravn
 pandemic_volatility policy_rule ramey_zubairy ramey_zubairy_states structural
 structural_information trend_seasonal uhlig"""
+# The numerics are the same in both modes, so these few show that workers deliver them.
+SAMPLE = "fed_events event_study proxy purge"
 FEEDS = "ea_empd ea_factors us_brw us_factors us_news us_unconventional"
 
 
@@ -23,7 +25,7 @@ FEEDS = "ea_empd ea_factors us_brw us_factors us_news us_unconventional"
     [
         pytest.param(embedded, [*CORE.split(), *FURTHER.split()], id="methods"),
         pytest.param(embedded, [f"fault_{name}" for name in FAULTS.split()], id="faults"),
-        pytest.param(distributed, [*CORE.split(), *FEEDS.split()], id="distributed"),
+        pytest.param(distributed, [*SAMPLE.split(), *FEEDS.split()], id="distributed"),
     ],
 )
 def test_the_acceptance_cases_hold_over_http(mode, cases, tmp_path):

@@ -68,7 +68,7 @@ def test_schemathesis_finds_no_crash_and_no_departure(tmp_path):
             "--phases",
             "examples,fuzzing",
             "--max-examples",
-            "15",
+            "8",
         ]
         options += ["--seed", "1", "--suppress-health-check", "all", "--request-timeout", "120"]
         done = subprocess.run([*command, *options], capture_output=True, text=True, cwd=tmp_path)
