@@ -3,6 +3,8 @@ PORT ?= 8000
 SEED ?= 1
 SOAK_SECONDS ?= 600
 BIN := .venv/bin
+# Three for two cores, since tests of servers mostly wait.
+PARALLEL := -n 3 --dist loadfile
 
 .PHONY: run install test test-lowest soak lint bench coverage-study openapi constraints
 
@@ -12,7 +14,7 @@ run: .venv/.runtime
 install: .venv/.development
 
 test: install
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest $(PARALLEL)
 
 # Each direct dependency at the lowest version that pyproject.toml allows. Needs uv.
 test-lowest:
@@ -20,7 +22,7 @@ test-lowest:
 	uv pip compile --quiet --python .venv-lowest --resolution lowest-direct --no-deps \
 		pyproject.toml -o .venv-lowest/floors.txt
 	uv pip install --quiet --python .venv-lowest -c .venv-lowest/floors.txt -e ".[dev]"
-	.venv-lowest/bin/pytest $(or $(TESTS),-n 2 --dist loadfile)
+	.venv-lowest/bin/pytest $(or $(TESTS),$(PARALLEL))
 
 soak: install
 	$(BIN)/python -m tests.faults.soak --seed $(SEED) --seconds $(SOAK_SECONDS)

@@ -24,6 +24,7 @@ def fomc(make_api, publisher):
     publisher.answers["fomc_jk"] = data_file(SEPTEMBER).read_bytes()
     limits = {"source_timeout_seconds": 2, "max_download_mb": 1}
     api = make_api(sources="fomc_jk", **limits, **publisher.settings)
+    api.executes = RunRow.kind == "decompose"  # The other feeds take seconds.
     assert check(api)["vintage"] == 1
     return api
 

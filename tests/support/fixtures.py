@@ -24,12 +24,12 @@ class Api(TestClient):
 
     def __init__(self, service, loopback=True):
         super().__init__(create_app(service, loopback=loopback), base_url="http://localhost")
-        self.service = service
+        self.service, self.executes = service, queue.served_by(queue.RUN_LANE)
 
     def settle(self):
         """Fire schedules and execute runs until nothing is left to do."""
         fire_due(self.service)
-        while execute_next(self.service, queue.served_by(queue.RUN_LANE)):
+        while execute_next(self.service, self.executes):
             fire_due(self.service)
         # Work done behind the app's back: any API request ends its memory of the feeds.
         self.get("/v1/templates?limit=1")
