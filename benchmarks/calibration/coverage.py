@@ -20,6 +20,7 @@ from shockline.specs import parse_spec
 SAMPLES = 1000
 SPANS = (slice(0, 1), slice(1, 7), slice(7, 25), slice(25, 49))
 JOINT = {"joint_bands": True}
+_DEFAULTS = ("var", "lp", "LP-IV")
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,13 @@ def table(
         "/ at horizons 1-6 / 7-24 / 25-48 (and of joint bands that hold the whole path)."
     )
     return "\n".join([legend, "", *(f"| {' | '.join(row)} |" for row in rows)])
+
+
+def study(lines: Mapping[str, Line]) -> str:
+    """The default bands in every economy, and the others more briefly."""
+    defaults = {name: line for name, line in lines.items() if name in _DEFAULTS}
+    others = {name: line for name, line in lines.items() if name not in _DEFAULTS}
+    return f"{table(defaults)}\n\n{table(others, ['strong', 'volatile', 'weak_minor'], 300)}"
 
 
 def _cell(design, line, samples, label, where) -> str:

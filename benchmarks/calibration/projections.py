@@ -1,6 +1,6 @@
 """How often the bands of `lp` and `blp` hold the true impulse responses."""
 
-from benchmarks.calibration.coverage import JOINT, Line, main, table
+from benchmarks.calibration.coverage import JOINT, Line, main, study
 
 LP = {"type": "lp"}
 NEWEY_WEST = LP | {"bands": "newey_west"}
@@ -26,7 +26,7 @@ LINES = {
 
 def report() -> str:
     """The whole study."""
-    return table(LINES)
+    return study(LINES)
 
 
 if __name__ == "__main__":

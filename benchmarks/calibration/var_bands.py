@@ -1,6 +1,6 @@
 """How often the bands of the VARs hold the true impulse responses."""
 
-from benchmarks.calibration.coverage import JOINT, Line, main, table
+from benchmarks.calibration.coverage import JOINT, Line, main, study
 
 VAR, BVAR = {"type": "var"}, {"type": "bvar", "draws": 1000}
 BOOTSTRAP = VAR | {"replications": 399}
@@ -20,7 +20,7 @@ LINES = {
 
 def report() -> str:
     """The whole study."""
-    return table(LINES)
+    return study(LINES)
 
 
 if __name__ == "__main__":

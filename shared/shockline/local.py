@@ -20,7 +20,7 @@ from shockline.library.datasets import Dataset, Given, built_in, read_datasets, 
 from shockline.library.documents import Json, SpecLike, document, is_comparison
 from shockline.library.earlier import earlier_result
 from shockline.library.failures import warn
-from shockline.library.frames import carried, indexed
+from shockline.library.frames import as_panel, carried, indexed
 from shockline.library.memory import InMemory
 from shockline.library.progress import Watcher, watching
 from shockline.library.results import ComparisonResult, Result
@@ -29,6 +29,7 @@ from shockline.resources import Comparison, Member, Message, Run, RunSample
 from shockline.specs import Spec, parse_spec
 from shockline.specs.common import RunSpec
 from shockline.specs.comparison import ComparisonSpec
+from shockline.specs.panel import PanelSpec
 from shockline.specs.validation import as_input_error
 
 _Seeded = TypeVar("_Seeded", bound=RunSpec)
@@ -60,6 +61,8 @@ def run(
     if is_comparison(given):
         raise InputError("This spec is a comparison. Pass it to `compare`.", field="base")
     parsed, data = _seeded(parse_spec(given)), {} if data is None else data
+    if isinstance(parsed, PanelSpec) and isinstance(data, Mapping):
+        data = {name: as_panel(one) for name, one in data.items()}
     job = _Job.checked(parsed, read_datasets(parsed.datasets(), data, options or {}), data)
     with watching(progress, parsed.kind) as report:
         result = job.execute(report)

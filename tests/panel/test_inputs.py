@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import shockline
 from shockline.errors import InputError
 from tests.panel.support import BASE, frames, panel_table, run, tables
 from tests.support.running import event_table, plan_spec, run_spec
@@ -203,3 +204,20 @@ def test_a_control_purges_the_interactions_as_it_does_the_shock(time_effects):
     purged = run(FIRMS, predictable, **fields)
     same(purged, run(FIRMS, MACRO, **fields))
     assert "absorbed_controls" not in codes(purged)
+
+
+@pytest.mark.filterwarnings("ignore::shockline.ShocklineWarning")
+@pytest.mark.parametrize(
+    "indexed",
+    [
+        lambda firms: firms,
+        lambda firms: firms.swaplevel(),
+        lambda firms: firms.rename_axis([None, None]),
+        lambda firms: firms.rename(index=lambda unit: int(unit[1:]), level=0),
+        lambda firms: firms.rename(index=str, level=1),
+    ],
+)
+def test_a_frame_indexed_by_unit_and_date_needs_no_option(indexed):
+    result = shockline.run(BASE, {"firms": indexed(FIRMS), "macro": MACRO})
+    expected = run(FIRMS, MACRO).tables["irf"]["estimate"]
+    np.testing.assert_allclose(result.table("irf")["estimate"], expected)

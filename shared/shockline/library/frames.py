@@ -115,6 +115,21 @@ def as_file(data: Data, options: Mapping[str, Any]) -> File:
     )
 
 
+def as_panel(data: Any) -> Any:
+    """A frame indexed by unit and date, in either order, marked as a panel. Others are as given.
+
+    Where neither level holds dates or periods, the second is the date, as in linearmodels.
+    """
+    if not isinstance(data, pd.DataFrame | pd.Series) or data.index.nlevels != 2:
+        return data
+    dates_first = isinstance(data.index.get_level_values(0), pd.DatetimeIndex | pd.PeriodIndex)
+    by_date = data if dates_first else data.swaplevel()
+    date, unit = by_date.index.names
+    marked = by_date.rename_axis([date or "date", str(unit or "unit")])
+    marked.attrs = {"unit_column": marked.index.names[1], **data.attrs}
+    return marked
+
+
 def is_simulated(path: FilePath) -> bool:
     """Whether a file's name marks its data as simulated."""
     return Path(path).stem.endswith(SIMULATED_SUFFIX)
