@@ -1,6 +1,7 @@
 """Joining tables of events on their meetings, which sources time a few minutes apart."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -45,9 +46,10 @@ def _matched(meetings: pd.DatetimeIndex, dates: pd.DatetimeIndex) -> tuple[Ints,
     alone = np.flatnonzero(~held.isin(crowded))
     rows, unclear = np.append(alone, -1)[held[alone].get_indexer(days)], []
     for day in crowded.intersection(held).intersection(days):
-        theirs, own = np.flatnonzero(held == day).tolist(), np.flatnonzero(days == day).tolist()
+        theirs, own = np.flatnonzero(held == day), np.flatnonzero(days == day)
         if not (meetings[theirs].is_normalized or dates[own].is_normalized):
-            pairs = sorted((abs(dates[i] - meetings[j]), i, j) for i in own for j in theirs)
+            every = product(own.tolist(), theirs.tolist())
+            pairs = sorted((abs(dates[i] - meetings[j]), i, j) for i, j in every)
             for gap, event, meeting in pairs:
                 if gap <= _SAME_ANNOUNCEMENT and rows[event] < 0 and meeting not in rows[own]:
                     rows[event] = meeting
