@@ -6,7 +6,7 @@ BIN := .venv/bin
 # Three for two cores, since tests of servers mostly wait.
 PARALLEL := -n 3 --dist loadfile
 
-.PHONY: run install test test-lowest soak lint bench coverage-study openapi constraints
+.PHONY: run install test test-lowest acceptance soak lint bench coverage-study openapi constraints
 
 run: .venv/.runtime
 	$(BIN)/shockline serve --port $(PORT)
@@ -23,6 +23,9 @@ test-lowest:
 		pyproject.toml -o .venv-lowest/floors.txt
 	uv pip install --quiet --python .venv-lowest -c .venv-lowest/floors.txt -e ".[dev]"
 	.venv-lowest/bin/pytest $(or $(TESTS),$(PARALLEL))
+
+acceptance: install
+	SHOCKLINE_OFFLINE=1 $(BIN)/python -m tests.service.test_acceptance
 
 soak: install
 	$(BIN)/python -m tests.faults.soak --seed $(SEED) --seconds $(SOAK_SECONDS)
@@ -56,5 +59,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.development: pyproject.toml constraints.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt -e ".[dev]"
 	touch $@ .venv/.runtime

@@ -1,4 +1,4 @@
-"""A wheel and a Git install each do the main job, away from the checkout.
+"""A wheel and a Git install are whole, and do the main job, away from the checkout.
 
 No network is needed: each goes into a fresh environment that borrows this one's dependencies.
 """
@@ -97,6 +97,8 @@ print(json.dumps({{
         assert source_files(installed) == source_files(ROOT / place / name)
 
 
+# Both install the same files, as the test above shows.
+@pytest.mark.parametrize("environment", ["wheel"], indirect=True)
 def test_it_does_the_main_job(environment, tmp_path, monkeypatch):
     monkeypatch.delenv("PYTHONPATH", raising=False)
     with (

@@ -1,36 +1,41 @@
+"""The acceptance cases through a real server. `make acceptance` runs them all, in both modes.
+
+Each method's own tests hold its cases, so these are the feeds' and a sample of the rest.
+"""
+
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import pytest
 
 from tests.support.material import material
 from tests.support.processes import distributed, embedded
 
-FAULTS = """blp_var_lags differenced_twice dummied_first_stage event_hole excluded_event_study
-excluded_factors excluded_purge explosive_bvar explosive_surprise_bvar factors_filled hikes_only
-lp_other_outcomes lp_shock_purge newey_west_gap pandemic_step pandemic_window purge_same_table
-seasonal_prior trend_coding trend_coding_blp"""
-CORE = """blp bvar_minnesota ecb_events event_study fed_events jk_bvar lp proxy
-proxy_short_instrument purge two_shocks weak_instrument"""
-FURTHER = """blanchard_quah lag_selection lag_selection_bic lag_selection_hqic mertens_ravn
-pandemic_volatility policy_rule ramey_zubairy ramey_zubairy_states structural
-structural_information trend_seasonal uhlig"""
-# The numerics are the same in both modes, so these few show that workers deliver them.
-SAMPLE = "fed_events event_study proxy purge"
-FEEDS = "ea_empd ea_factors us_brw us_factors us_news us_unconventional"
+METHODS = """blanchard_quah blp bvar_minnesota ecb_events fault_event_hole fault_excluded_purge
+lag_selection mertens_ravn ramey_zubairy_states structural two_shocks weak_instrument"""
+FEEDS = "ea_empd ea_factors fed_events proxy us_brw us_factors us_news us_unconventional"
+
+
+def check(mode, cases, folder):
+    with mode(folder) as deployment:
+        command = [sys.executable, material("acceptance/check"), deployment.url, *cases]
+        done = subprocess.run(command, capture_output=True, text=True)
+    assert f"{len(cases)} of {len(cases)} cases hold" in done.stdout, done.stdout + done.stderr
+    assert done.returncode == 0
+    return done.stdout
 
 
 @pytest.mark.parametrize(
-    ("mode", "cases"),
-    [
-        pytest.param(embedded, [*CORE.split(), *FURTHER.split()], id="methods"),
-        pytest.param(embedded, [f"fault_{name}" for name in FAULTS.split()], id="faults"),
-        pytest.param(distributed, [*SAMPLE.split(), *FEEDS.split()], id="distributed"),
-    ],
+    ("mode", "cases"), [(embedded, METHODS), (distributed, FEEDS)], ids=["embedded", "distributed"]
 )
 def test_the_acceptance_cases_hold_over_http(mode, cases, tmp_path):
-    with mode(tmp_path) as deployment:
-        check = [sys.executable, material("acceptance/check"), deployment.url, *cases]
-        done = subprocess.run(check, capture_output=True, text=True)
-    assert f"{len(cases)} of {len(cases)} cases hold" in done.stdout, done.stdout + done.stderr
-    assert done.returncode == 0
+    check(mode, cases.split(), tmp_path)
+
+
+if __name__ == "__main__":
+    every = sorted(path.stem for path in material("acceptance").glob("*/*.json"))
+    for mode in (embedded, distributed):
+        with tempfile.TemporaryDirectory() as folder:
+            print(mode.__name__, check(mode, every, Path(folder)), sep="\n", flush=True)

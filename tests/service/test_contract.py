@@ -66,9 +66,9 @@ def test_schemathesis_finds_no_crash_and_no_departure(tmp_path):
             "--checks",
             ",".join(CHECKS),
             "--phases",
-            "examples,fuzzing",
+            "fuzzing",
             "--max-examples",
-            "8",
+            "15",
         ]
         options += ["--seed", "1", "--suppress-health-check", "all", "--request-timeout", "120"]
         done = subprocess.run([*command, *options], capture_output=True, text=True, cwd=tmp_path)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from shockline.sources.built_ins import built_ins
+from shockline.store.models import RunRow
 from shockline.templates import templates
 from shockline_api.app import routes_only
 from tests.support.material import data_file, real_table
@@ -42,6 +43,8 @@ def shortened(part):
 
 @pytest.mark.parametrize("name", RUNS)
 def test_each_template_runs_and_serves_all_its_tables(api, name):
+    # Not the other feeds that its sources set off.
+    api.executes = RunRow.schedule.is_(None) | RunRow.schedule.in_(templates()[name].datasets)
     supply(api, name)
     run = api.run(shortened(templates()[name].spec))
     assert run["state"] == "succeeded", run["error"]

@@ -85,14 +85,30 @@ def without_former_names(part):
     return {key: without_former_names(one) for key, one in part.items() if key != "former_names"}
 
 
-def test_every_template_is_shown_whole_and_goes_through_unchanged(visitor):
+def with_new_words():
+    """Enough templates to use every field that any does, and every kind and type."""
+    words = {
+        name: {
+            (*(key for key in path if isinstance(key, str)), path[-1] in ("kind", "type") and value)
+            for path, value in leaves(template.spec.get("base", template.spec))
+        }
+        | template.spec.keys()
+        for name, template in templates().items()
+    }
+    while any(words.values()):
+        name = max(words, key=lambda one: len(words[one]))
+        yield name, templates()[name]
+        words = {one: own - words[name] for one, own in words.items()}
+
+
+def test_templates_are_shown_whole_and_go_through_unchanged(visitor):
     page = visitor.page
     visitor.refusals.add(409)
     page.route("**/v1/{runs,comparisons}", lambda route: route.fulfill(status=409))
     visitor.arrive("new")
     expect(page.locator(".template")).to_have_count(len(templates()))
     stored = {one["name"] for one in visitor.site.http.get("/v1/datasets").json()["items"]}
-    for name, template in templates().items():
+    for name, template in with_new_words():
         spec = without_former_names(template.spec)
         visitor.go(f"new/{name}")
         assert hidden_in(spec, page) == [], name
