@@ -1,6 +1,7 @@
 """`python -m benchmarks [CASE...]`: each case beside its peer. Exits 1 if a target is missed."""
 
 import importlib
+import logging
 import sys
 import time
 import traceback
@@ -27,6 +28,7 @@ def _misses(topic: str) -> int:
 def main() -> int:
     if not DATA.is_dir():
         sys.exit("The benchmarks need the papers' data in ../shared/data.")
+    logging.basicConfig()  # Before pyfixest does, which would log every request.
     chosen = sys.argv[1:] or sorted(topics("cases", "lines"), key=lambda one: one != "whole_runs")
     print("| file | case | measured | target | holds |\n| --- | --- | --- | --- | --- |")
     return 1 if sum(map(_misses, chosen)) else 0

@@ -164,6 +164,7 @@ def local_projection(instrumented):
         arguments |= {"shock": shock, "se": "hac"}
     case, peer = ("LP-IV", "lp_iv") if instrumented else ("LP", "lp")
     spec = _spec(["logip"], "lp", observed, **_MONTHLY)
+    spec["normalize"] = {"variable": "gs1" if instrumented else "ff4_tc"}
     return Job(f"{case}, 48 horizons", spec, frame, peer, arguments, _check_projection)
 
 

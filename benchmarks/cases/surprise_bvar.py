@@ -68,8 +68,11 @@ def _textbook_seconds(table, sweeps):
 
 def _against_textbook(case, missing, sweeps, at_least):
     table = _table(missing)
-    peer = _textbook_seconds(table, sweeps)
-    ours = cpu_seconds(partial(_run, table), 2)
+    # In turns, so that a slow spell of the machine falls on both sides.
+    turns = [
+        (_textbook_seconds(table, sweeps), cpu_seconds(partial(_run, table), 1)) for _ in range(3)
+    ]
+    peer, ours = np.median(turns, axis=0)
     megabytes = peak_megabytes(partial(_load_and_run, missing, **_SAME_DRAWS))
     name = f"the textbook's sweeps alone, scaled from {sweeps:,}"
     return speed_line(case, ours, peer, name, at_least, megabytes)

@@ -26,6 +26,8 @@ def upgrade() -> None:
         sa.Column("seen_at", sa.DateTime(), nullable=False),
         sa.PrimaryKeyConstraint("lane", name=op.f("pk_heartbeats")),
     )
+    columns = ["schedule", "state", "sequence"]
+    op.create_index(op.f("ix_runs_schedule_state_sequence"), "runs", columns)
     op.create_index(op.f("ix_runs_lease_until"), "runs", ["lease_until"])
     op.create_index(op.f("ix_runs_made_by_started_at"), "runs", ["made_by", "started_at"])
     if op.get_bind().dialect.name == "postgresql":

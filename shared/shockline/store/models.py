@@ -141,6 +141,8 @@ class RunRow(Owned, Base):
         UniqueConstraint("owner", "idempotency_key"),
         Index(None, "state", "sequence"),
         Index(None, "schedule", "sequence"),
+        # Without it, SQLite reads every run that succeeded to find a schedule's latest.
+        Index(None, "schedule", "state", "sequence"),
         Index(None, "lease_until"),
         Index(None, "made_by", "started_at"),
         {"sqlite_autoincrement": True},
