@@ -5,6 +5,7 @@ from its seed and stores them.
 """
 
 from collections.abc import Mapping
+from datetime import UTC, datetime
 
 from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
@@ -13,9 +14,14 @@ from shockline.store import runs
 from shockline.store.models import ResultRow, RunRow
 
 
+def leased() -> ColumnElement[bool]:
+    """The runs that have a lease. As a range, since SQLite uses no index for IS NOT NULL."""
+    return RunRow.lease_until > datetime(2000, 1, 1, tzinfo=UTC)
+
+
 def orphaned() -> ColumnElement[bool]:
     """The runs whose tables are due from a worker whose claim was taken back."""
-    return RunRow.lease_until.is_not(None) & RunRow.claim.is_(None)
+    return leased() & RunRow.claim.is_(None)
 
 
 def of(session: Session, run: RunRow) -> list[str]:

@@ -144,7 +144,7 @@ def succeed(session: Session, held: Claim, outcome: Outcome) -> bool:
 def reclaim(session: Session, max_attempts: int, workers: Sequence[str] | None = None) -> list[str]:
     """Requeue runs whose lease ran out, or whose `workers` died; fail those out of attempts."""
     lost = RunRow.lease_until < now() if workers is None else RunRow.worker.in_(workers)
-    query = select(RunRow).where(RunRow.lease_until.is_not(None), lost)
+    query = select(RunRow).where(due_tables.leased(), lost)
     requeued = []
     for row in session.scalars(query.with_for_update(skip_locked=True)).all():
         if row.claim is not None:
@@ -177,7 +177,7 @@ def release(session: Session, workers: Sequence[str]) -> None:
 
 def busy_workers(session: Session) -> list[str]:
     """The worker of each run that has a lease, live or not."""
-    names = session.scalars(select(RunRow.worker).where(RunRow.lease_until.is_not(None)))
+    names = session.scalars(select(RunRow.worker).where(due_tables.leased()))
     return [name for name in names if name]
 
 
