@@ -30,6 +30,13 @@ OURS = decompose("fomc_jk", rates=["MP1", "ED4"], scale_to="ED4", stock="SP500",
 REQUESTS = {"quick": 10, "publish": 4, "upload": 2, "sampler": 1, "cancel": 1}
 
 
+def revive(cluster):
+    """Start a worker that has exited, as its process manager would."""
+    if cluster.worker.handle.poll() is not None:
+        cluster.worker.kill()
+        cluster.worker = cluster.start("worker")
+
+
 class Faults:
     """Each public method is a fault that lasts `seconds`."""
 
@@ -79,6 +86,7 @@ class Faults:
 
     def _one_of(self, slots):
         def processes():
+            revive(self._cluster)
             lanes = self._cluster.worker.handle.children()
             return [slot for lane in lanes for slot in lane.children()] if slots else lanes
 
@@ -158,7 +166,11 @@ def soak(cluster, seed, seconds, faults=FAULTS, per_second=3):
             time.sleep(chance.uniform(0.5, 5))
             getattr(breaking, name)(chance.uniform(1, 5))
             happened[name] += 1
+            revive(cluster)
         load.result()
+    # A worker exits within seconds of a fault, if at all.
+    time.sleep(3)
+    revive(cluster)
     cluster.http.headers["Authorization"] = f"Bearer {users.keys['operator']}"
     with closing(users.http):
         verdict = _judge(cluster, users)
@@ -205,6 +217,7 @@ def _judge(cluster, users):
         **Counter(f"runs {run['state']}" for run in stored),
         "runs started again": sum(run["attempts"] > 1 for run in stored),
         "lanes replaced": events["lane_stalled", None],
+        "workers that exited": sum("Error: " in one.output[-200:] for one in cluster.processes),
         "feeds caught up": len(CHAIN),
     }
 
