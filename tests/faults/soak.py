@@ -31,10 +31,10 @@ REQUESTS = {"quick": 10, "publish": 4, "upload": 2, "sampler": 1, "cancel": 1}
 
 
 def revive(cluster):
-    """Start a worker that has exited, as its process manager would."""
-    if cluster.worker.handle.poll() is not None:
-        cluster.worker.kill()
-        cluster.worker = cluster.start("worker")
+    """As a process manager would: a worker or a beat exits if a fault meets it as it starts."""
+    for name in ("worker", "beat"):
+        if getattr(cluster, name).handle.poll() is not None:
+            setattr(cluster, name, cluster.start(name))
 
 
 class Faults:
@@ -168,9 +168,6 @@ def soak(cluster, seed, seconds, faults=FAULTS, per_second=3):
             happened[name] += 1
             revive(cluster)
         load.result()
-    # A worker exits within seconds of a fault, if at all.
-    time.sleep(3)
-    revive(cluster)
     cluster.http.headers["Authorization"] = f"Bearer {users.keys['operator']}"
     with closing(users.http):
         verdict = _judge(cluster, users)
@@ -179,6 +176,7 @@ def soak(cluster, seed, seconds, faults=FAULTS, per_second=3):
 
 def _judge(cluster, users):
     def get(path, **query):
+        revive(cluster)
         return users.ask("operator", "GET", path, params=query).json()
 
     def caught_up(feed, source):
@@ -217,7 +215,7 @@ def _judge(cluster, users):
         **Counter(f"runs {run['state']}" for run in stored),
         "runs started again": sum(run["attempts"] > 1 for run in stored),
         "lanes replaced": events["lane_stalled", None],
-        "workers that exited": sum("Error: " in one.output[-200:] for one in cluster.processes),
+        "processes that exited": sum("Error: " in one.output[-200:] for one in cluster.processes),
         "feeds caught up": len(CHAIN),
     }
 
