@@ -177,7 +177,8 @@ def test_exit_codes_tell_the_ends_apart(command, api, proxy, monkeypatch):
     command("list", code=5)
 
 
-def test_the_ending_of_out_picks_the_format(command, live):
+def test_the_ending_of_out_picks_the_format(command, live, tmp_path, monkeypatch):
+    monkeypatch.setenv("SHOCKLINE_HOME", str(tmp_path / "home"))
     expected = shockline.feed("demo")
     command("fetch", "demo", "--url", live.url, "--out", "served.dta")
     command("feed", "demo", "--out", "own.DTA")

@@ -104,7 +104,8 @@ def test_a_sources_unit_follows_the_steps_applied(tmp_path, options, label, unit
     assert result.diagnostics["units"] == {"rate": unit}
 
 
-def test_a_feeds_column_keeps_its_unit_only_while_its_values_do():
+def test_a_feeds_column_keeps_its_unit_only_while_its_values_do(tmp_path, monkeypatch):
+    monkeypatch.setenv("SHOCKLINE_HOME", str(tmp_path))
     shock = sl.feed("demo", frequency="monthly")["mp"]
 
     def units(column):
