@@ -60,7 +60,10 @@ def test_a_release_opens_whole_and_carries_on(release, stored_as, tmp_path):
             restore(api.service.database, tmp_path / "backup.zip")
         schema.migrate(api.service.database)
         answers = shown(api, expected["answers"])
-        assert_holds(without_later_warnings(answers), expected["answers"], "")
+        is_first = release.stem == "0.1.0"
+        assert_holds(
+            without_later_warnings(answers) if is_first else answers, expected["answers"], ""
+        )
         for run in api.get("/v1/runs").json()["items"]:
             assert parse_spec(run["spec"]).kind == run["kind"]
 
